@@ -1,0 +1,53 @@
+"""Automatic algorithm configuration by iterated racing, and the statistics that compare algorithms."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._errors import InputError, WorkError
+    from .algorithms import minimize
+    from .stats import compare
+    from .studies import tune
+    from .suites import get_suite
+    from .tuner.space import Categorical, Integer, Ordinal, Real, Space
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Categorical",
+    "InputError",
+    "Integer",
+    "Ordinal",
+    "Real",
+    "Space",
+    "WorkError",
+    "compare",
+    "get_suite",
+    "minimize",
+    "tune",
+]
+
+# Loaded on first use, so that `--help` is quick and `compare` needs neither Numba nor Optuna.
+_HOMES = {
+    "Categorical": ".tuner.space",
+    "InputError": "._errors",
+    "Integer": ".tuner.space",
+    "Ordinal": ".tuner.space",
+    "Real": ".tuner.space",
+    "Space": ".tuner.space",
+    "WorkError": "._errors",
+    "compare": ".stats",
+    "get_suite": ".suites",
+    "minimize": ".algorithms",
+    "tune": ".studies",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

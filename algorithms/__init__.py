@@ -1,0 +1,1 @@
+"""Optimisers: operators, local searches, the memetic algorithms and their rivals."""

@@ -1,0 +1,1 @@
+"""Arguments in, text out: one module per command, and no logic."""

@@ -1,0 +1,84 @@
+"""The entry points: they find the command, and turn errors into one line and an exit status."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from .. import __version__
+from .._errors import InputError, WorkError
+from .parsing import Command
+
+# Each module has a function `command`, and imports the heavy parts inside it.
+_COMMANDS = ("tune", "run", "compare", "list")
+
+
+def racetune() -> NoReturn:
+    sys.exit(main(sys.argv[1:]))
+
+
+def tune() -> NoReturn:
+    sys.exit(main(sys.argv[1:], only="tune"))
+
+
+def main(arguments: Sequence[str], only: str | None = None) -> int:
+    """Run a command line and return the exit status. `only` names the command of a one-command script."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy code page lacks α and −
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a scheduler's stop is an ordinary one
+    try:
+        status = _application(only)(list(arguments), prog_name=only or "racetune", standalone_mode=False)
+        sys.stdout.flush()
+    except typer.TyperException as error:
+        return _fail(error.format_message(), 2)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except WorkError as error:
+        return _fail(str(error), 1)
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status if isinstance(status, int) else 0
+
+
+def _application(only: str | None) -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    if only is None:
+        application.callback(invoke_without_command=True)(_overview)
+    for name in [only] if only else _COMMANDS:
+        try:
+            module = import_module(f".{name}", __package__)
+        except ModuleNotFoundError:
+            continue
+        application.command(name, cls=Command)(module.command)
+    return application
+
+
+def _overview(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Tune algorithms by iterated racing, benchmark optimisers, and compare results."""
+    if version:
+        print(f"racetune {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return status

@@ -1,0 +1,28 @@
+"""Lets an option take several values in a row, as in `--dim 10 30 50`, which Typer does not."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+
+class Command(TyperCommand):
+    """A command whose repeatable options take every word up to the next option."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if any(parameter.param_type_name == "argument" for parameter in self.params):
+            return super().parse_args(ctx, args)  # the further words may be its arguments
+        repeatable = {flag for parameter in self.params if parameter.multiple for flag in parameter.opts}
+        return super().parse_args(ctx, _repeat_flags(args, repeatable))
+
+
+def _repeat_flags(words: list[str], repeatable: set[str]) -> list[str]:
+    spread: list[str] = []
+    open_flag = None
+    for word in words:
+        if word.startswith("-") and not word[1:2].isdigit():
+            flag = word.partition("=")[0]
+            open_flag = flag if flag in repeatable else None
+        elif open_flag and spread[-1] != open_flag:
+            spread.append(open_flag)
+        spread.append(word)
+    return spread

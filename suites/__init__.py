@@ -1,0 +1,1 @@
+"""Benchmark functions, with their boxes, optima and protocols."""

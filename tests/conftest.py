@@ -1,0 +1,5 @@
+from hypothesis import settings
+
+# Property tests are seeded and never timed.
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
