@@ -1,0 +1,37 @@
+"""The suites by name. A suite's module is imported only when it is asked for."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .._errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from .soco2011.shifts import ShiftSource
+    from .suite import Suite
+
+_HOMES = {
+    "cec2005": (".cec2005.suite", "Cec2005"),
+    "soco2011": (".soco2011.suite", "Soco2011"),
+    "bbob": (".bbob.suite", "Bbob"),
+    "bbob-noisy": (".bbob.suite", "NoisyBbob"),
+}
+
+SUITES = tuple(_HOMES)
+
+
+def get_suite(name: str, *, shifts: "ShiftSource | None" = None) -> "Suite":
+    """The suite called cec2005, soco2011, bbob or bbob-noisy.
+
+    `shifts` gives SOCO'2011 its official shift vectors: a CSV file with a column for each function
+    (F1, F2, ...), or a mapping from function to vector.
+    """
+    key = str(name).lower()
+    if key not in _HOMES:
+        raise unknown("suite", name, SUITES)
+    module, class_name = _HOMES[key]
+    suite = getattr(import_module(module, __package__), class_name)
+    if shifts is None:
+        return suite()
+    if key != "soco2011":
+        raise InputError(f"Only soco2011 takes shifts. Leave them out for {key}.")
+    return suite(shifts)

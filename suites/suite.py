@@ -1,0 +1,85 @@
+"""What every suite offers: its functions, its protocol, and checked access to its problems."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import InputError, whole_number
+from .problem import Problem
+
+
+class Choice(NamedTuple):
+    """The checked arguments of `Suite.problem`."""
+
+    function: int
+    dim: int
+    instance: int
+    noise: bool
+    seed: int
+
+
+class Suite(ABC):
+    """A set of benchmark functions and the protocol under which results on them are published."""
+
+    name: str
+    title: str
+    functions: tuple[int, ...]
+    dims: tuple[int, ...]  # the protocol's
+    supported_dims: Sequence[int]
+    default_dim: int
+    runs: int
+    instances: range = range(1, 2)
+    checkpoints: tuple[int, ...] = ()  # evaluations after which the protocol records the error
+    variant: str = ""  # differs between suites of one name whose functions differ
+
+    def problem(
+        self, function: int, dim: int, *, instance: int = 1, noise: bool = True, seed: int = 1
+    ) -> Problem:
+        """One function in one dimension. `seed` starts its noise, and `noise=False` turns that off."""
+        if not isinstance(noise, bool | np.bool_):
+            raise InputError(f"noise must be True or False, not {noise!r}.")
+        return self._problem(
+            Choice(
+                self._one_of(self.functions, "function", function),
+                self._one_of(self.supported_dims, "dimension", dim),
+                self._one_of(self.instances, "instance", instance),
+                bool(noise),
+                whole_number("seed", seed, 0),
+            )
+        )
+
+    def instance_of_run(self, run: int) -> int:
+        """The instance on which the protocol makes its run number `run`, counted from 1."""
+        return self.instances[(whole_number("run", run, 1) - 1) % len(self.instances)]
+
+    def start_group(self, function: int) -> int:
+        """The lowest function that the protocol starts from the same points as this one."""
+        return self._one_of(self.functions, "function", function)
+
+    def notes(self, functions: Iterable[int]) -> list[str]:
+        """What any output with results on these functions must say."""
+        return []
+
+    @abstractmethod
+    def _problem(self, choice: Choice) -> Problem: ...
+
+    def _one_of(self, choices: Sequence[int], kind: str, given: object) -> int:
+        if isinstance(given, Real) and not isinstance(given, bool):
+            shown = str(given)
+            if choices[0] <= float(given) <= choices[-1] and given % 1 == 0 and int(float(given)) in choices:
+                return int(float(given))
+        else:
+            shown = repr(given)
+        raise InputError(f"{self.name} has no {kind} {shown}. Choose from: {_listed(choices)}.")
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {self.title}, functions {_listed(self.functions)}>"
+
+
+def _listed(choices: Sequence[int]) -> str:
+    if len(choices) > 2 and choices[-1] - choices[0] == len(choices) - 1:
+        return f"{choices[0]} to {choices[-1]}"
+    return ", ".join(map(str, choices))
