@@ -1,0 +1,18 @@
+"""One table type that knows no format, and its rendering as text, Markdown, LaTeX, CSV and HTML."""
+
+from .documents import FORMATS, SUFFIXES, render
+from .model import Cell, Heading, Part, Table, number, p_value
+from .spreadsheets import frame_to_csv
+
+__all__ = [
+    "FORMATS",
+    "SUFFIXES",
+    "Cell",
+    "Heading",
+    "Part",
+    "Table",
+    "frame_to_csv",
+    "number",
+    "p_value",
+    "render",
+]
