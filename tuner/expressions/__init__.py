@@ -1,0 +1,22 @@
+"""The part of R that irace's files are written in: parsed and evaluated here, never executed."""
+
+from .compiler import Comparison, Expression
+from .scripts import Assignment, assignments
+from .syntax import names_in, split_expressions
+from .tokens import ExpressionError
+from .values import RValue, Scalar, as_number, as_text, items
+
+__all__ = [
+    "Assignment",
+    "Comparison",
+    "Expression",
+    "ExpressionError",
+    "RValue",
+    "Scalar",
+    "as_number",
+    "as_text",
+    "assignments",
+    "items",
+    "names_in",
+    "split_expressions",
+]

@@ -1,0 +1,65 @@
+"""Lists every configuration of a small space."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from .base import Configuration, Value
+from .choices import Choice
+from .rules import Rule, Step
+
+# A space that is small only because nearly all of it is forbidden is not worth a long search.
+_MOST_DEAD_ENDS = 100_000
+
+
+def all_configurations(
+    steps: Sequence[Step], forbidden: Sequence[Rule], limit: int
+) -> list[Configuration] | None:
+    """A depth-first search that applies each forbidden rule as soon as its parameters are settled."""
+    depth_of = {step.name: depth for depth, step in enumerate(steps)}
+    due: list[list[Rule]] = [[] for _ in steps]
+    for rule in forbidden:
+        due[max((depth_of[name] for name in rule.names), default=0)].append(rule)
+
+    found: list[Configuration] = []
+    values: Configuration = {}
+    path: list[Iterator[None]] = []
+    dead_ends = 0
+    while True:
+        if len(path) == len(steps):
+            found.append(dict(values))
+        elif (branches := _branches(steps[len(path)], values)) is None:
+            return None
+        else:
+            path.append(branches)
+        while path and len(found) <= limit and dead_ends <= _MOST_DEAD_ENDS + 10 * limit:
+            if next(path[-1], "exhausted"):
+                path.pop()
+            elif any(rule.holds(values) for rule in due[len(path) - 1]):
+                dead_ends += 1
+            elif len(path) < len(steps) and _is_empty(steps[len(path)], values):
+                dead_ends += 1
+            else:
+                break
+        else:
+            return None if path else found
+
+
+def _is_empty(step: Step, values: Configuration) -> bool:
+    return bool(step.bound_rules) and step.is_active(values) and step.resolve(values) is None
+
+
+def _branches(step: Step, values: Configuration) -> Iterator[None] | None:
+    """Each turn of the iterator puts the step's next value into `values`. None stands for a continuum."""
+    if not step.is_active(values):
+        return iter([None])
+    parameter = step.resolve(values)
+    options = (
+        () if parameter is None else parameter.values if isinstance(parameter, Choice) else parameter.grid()
+    )
+    return None if options is None else _assign_each(step.name, options, values)
+
+
+def _assign_each(name: str, options: Iterable[Value], values: Configuration) -> Iterator[None]:
+    for option in options:
+        values[name] = option
+        yield
+    values.pop(name, None)

@@ -1,0 +1,233 @@
+"""Parameters that take a number between two inclusive bounds."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Self
+
+from ..._errors import InputError, whole_number
+from ..expressions import Expression, ExpressionError, as_number
+from .base import LARGEST_INTEGER, BaseParameter, Value, is_plain, native, shown
+
+MAX_DIGITS = 15
+
+
+def _finite(value: object) -> float | None:
+    """A user's number as Python's int or float, or None if it is anything else."""
+    value = native(value)
+    return (
+        value if is_plain(value) and isinstance(value, int | float) and not isinstance(value, bool) else None
+    )
+
+
+@dataclass(frozen=True)
+class Range(BaseParameter):
+    lower: float | str
+    upper: float | str
+    _: KW_ONLY
+    log: bool = False
+
+    @property
+    def dependent(self) -> bool:
+        """Whether a bound is an expression over other parameters."""
+        return isinstance(self.lower, str) or isinstance(self.upper, str)
+
+    @cached_property
+    def bounds(self) -> tuple[float, float]:
+        """The two bounds, for a parameter whose bounds are numbers."""
+        if isinstance(self.lower, str) or isinstance(self.upper, str):
+            raise TypeError(
+                f'The bounds of "{self.name}" depend on other parameters; Space.build resolves them.'
+            )
+        return self.lower, self.upper
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        """The smallest and the largest value that can be taken."""
+        return self.bounds
+
+    @property
+    def fixed(self) -> bool:
+        return not self.dependent and self.extremes[0] == self.extremes[1]
+
+    def between(self, lower: float, upper: float) -> Self | None:
+        """A copy with these computed bounds, or None if no value lies between them."""
+        if not math.isfinite(upper - lower):
+            return None
+        # Made once per sampled configuration, so it skips the constructor's checks.
+        copy = object.__new__(type(self))
+        copy._set(**{name: getattr(self, name) for name in self.__dataclass_fields__})
+        copy._set(lower=self._computed_bound(lower), upper=self._computed_bound(upper))
+        return copy if copy.extremes[0] <= copy.extremes[1] else None
+
+    def __contains__(self, value: object) -> bool:
+        number = _finite(value)
+        return number is not None and self.bounds[0] <= number <= self.bounds[1]
+
+    def check(self, value: object) -> float:
+        number = self._number(value)
+        if not self.bounds[0] <= number <= self.bounds[1]:
+            raise InputError(
+                f'"{self.name}" cannot be {shown(value)}. Give a number from {self.lower} to {self.upper}.'
+            )
+        return self._nearest(number)
+
+    @abstractmethod
+    def grid(self) -> Iterable[float] | None:
+        """Every value in rising order, or None for a continuum."""
+
+    @abstractmethod
+    def _nearest(self, number: float) -> float:
+        """The value that stands for a number between the bounds."""
+
+    @abstractmethod
+    def _declared_bound(self, number: float) -> float: ...
+
+    @abstractmethod
+    def _computed_bound(self, number: float) -> float: ...
+
+    def _number(self, value: object) -> float:
+        number = _finite(as_number(value) if isinstance(value, str) else value)
+        if number is None:
+            raise InputError(f'"{self.name}" cannot be {shown(value)}. Give a finite number.')
+        return number
+
+    def _checked_default(self) -> Value:
+        return self._number(self.default) if self.dependent else self.check(self.default)
+
+    def _check_domain(self) -> None:
+        if not isinstance(native(self.log), bool):
+            raise InputError(f'log of "{self.name}" must be True or False, not {shown(self.log)}.')
+        self._set(lower=self._bound(self.lower), upper=self._bound(self.upper), log=bool(self.log))
+        start = f'"{self.name}" has bounds ({shown(self.lower)}, {shown(self.upper)}).'
+        if self.log and (self.dependent or min(self.bounds) <= 0):
+            raise InputError(f"{start} A log scale needs two numbers above 0: change them, or drop the log.")
+        if self.dependent:
+            return
+        if self.bounds[0] > self.bounds[1]:
+            raise InputError(f"{start} The lower bound comes first.")
+        if not math.isfinite(self.bounds[1] - self.bounds[0]):
+            raise InputError(f"{start} They are too far apart to compute with. Narrow them.")
+        if self.extremes[0] > self.extremes[1]:
+            raise InputError(f"{start} No number with so few decimals lies between them. Raise digits.")
+
+    def _bound(self, bound: object) -> float | str:
+        value = bound
+        if isinstance(bound, str):
+            if self._names_in("bound", bound):
+                return bound.strip()
+            try:
+                value = Expression(bound).value({})
+            except ExpressionError as error:
+                raise InputError(f'In the bound of "{self.name}", {shown(bound)}: {error}') from None
+        number = _finite(value)
+        if number is None:
+            raise InputError(
+                f'"{self.name}" has the bound {shown(bound)}. '
+                "Give a finite number, or an expression over other parameters as text."
+            )
+        return self._declared_bound(number)
+
+    def _along(self, u: float, lower: float, upper: float) -> float:
+        if u <= 0 or u >= 1:
+            return lower if u <= 0 else upper
+        if self.log:
+            return math.exp(math.log(lower) + u * (math.log(upper) - math.log(lower)))
+        return lower + u * (upper - lower)
+
+    def _position(self, x: float, lower: float, upper: float) -> float:
+        if self.log:
+            x, lower, upper = math.log(max(x, lower)), math.log(lower), math.log(upper)
+        return min(max((x - lower) / (upper - lower), 0.0), 1.0) if upper > lower else 0.5
+
+
+@dataclass(frozen=True)
+class Real(Range):
+    """A real number, at full precision unless `digits` gives its decimal places. It never leaves its range."""
+
+    _: KW_ONLY
+    digits: int | None = None
+
+    def _check_domain(self) -> None:
+        if self.digits is not None:
+            self._set(digits=whole_number(f'digits of "{self.name}"', self.digits, 0, MAX_DIGITS))
+        super()._check_domain()
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        lower, upper = self.bounds
+        if self.digits is None:
+            return lower, upper
+        least, most, step = round(lower, self.digits), round(upper, self.digits), 10.0**-self.digits
+        return (
+            least if least >= lower else max(round(least + step, self.digits), lower),
+            most if most <= upper else min(round(most - step, self.digits), upper),
+        )
+
+    def from_unit(self, u: float) -> float:
+        return self._nearest(self._along(u, *self.bounds))
+
+    def to_unit(self, value: Value) -> float:
+        return self._position(self._number(value), *self.bounds)
+
+    def grid(self) -> Iterable[float] | None:
+        least, most = self.extremes
+        if least == most:
+            return [self._nearest(least)]
+        if self.digits is None or max(-least, most) * 10**self.digits > LARGEST_INTEGER / 8:
+            return None
+        scale = 10**self.digits
+        return (step / scale for step in range(round(least * scale), round(most * scale) + 1))
+
+    def _nearest(self, number: float) -> float:
+        least, most = self.extremes
+        number = float(number) if self.digits is None else round(float(number), self.digits)
+        return min(max(number, least), most) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+    def _declared_bound(self, number: float) -> float:
+        return float(number)
+
+    def _computed_bound(self, number: float) -> float:
+        # The bound 0.1 + 0.2 must not shut out the grid point 0.3.
+        return float(number if self.digits is None else f"{number:.15g}")
+
+
+@dataclass(frozen=True)
+class Integer(Range):
+    """A whole number."""
+
+    def from_unit(self, u: float) -> int:
+        lower, upper = self.bounds
+        return int(min(max(math.floor(self._along(u, lower, upper + 1)), lower), upper))
+
+    def to_unit(self, value: Value) -> float:
+        lower, upper = self.bounds
+        return self._position(self._number(value) + 0.5, lower, upper + 1)
+
+    def __contains__(self, value: object) -> bool:
+        return super().__contains__(value) and super()._number(value) % 1 == 0
+
+    def grid(self) -> Iterable[float]:
+        return range(int(self.bounds[0]), int(self.bounds[1]) + 1)
+
+    def _number(self, value: object) -> float:
+        number = super()._number(value)
+        if number % 1:
+            raise InputError(f'"{self.name}" cannot be {shown(value)}. Give a whole number.')
+        return int(number)
+
+    def _nearest(self, number: float) -> float:
+        return int(number)
+
+    def _declared_bound(self, number: float) -> float:
+        if number % 1 or abs(number) > LARGEST_INTEGER:
+            raise InputError(
+                f'"{self.name}" is an integer but has the bound {shown(number)}. '
+                "Give a whole number no larger than 2^53, or make the parameter real."
+            )
+        return int(number)
+
+    def _computed_bound(self, number: float) -> float:
+        return math.trunc(number)

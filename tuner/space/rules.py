@@ -1,0 +1,92 @@
+"""Conditions, dependent bounds and forbidden rules, compiled and put in dependency order."""
+
+import heapq
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from graphlib import CycleError, TopologicalSorter
+
+from ..._errors import InputError
+from ..expressions import Expression, ExpressionError, as_number
+from .base import Value, shown
+from .choices import Categorical, Ordinal
+from .ranges import Integer, Range, Real
+
+Parameter = Real | Integer | Ordinal | Categorical
+
+
+class DefinitionError(InputError):
+    """A fault in a space. `culprit` is a parameter's name or a rule's text, so a reader can find its line."""
+
+    def __init__(self, message: str, culprit: str = "") -> None:
+        super().__init__(message)
+        self.culprit = culprit
+
+
+class Rule(Expression):
+    """An expression that knows its role in the space, for messages."""
+
+    def __init__(self, text: str, names: Collection[str], role: str = "", owner: str | None = None) -> None:
+        self.culprit = owner or text
+        self.place = (
+            f'the {role} of "{owner}", {shown(text)}' if owner else f"the forbidden rule {shown(text)}"
+        )
+        with self.blamed():
+            super().__init__(text, names)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except ExpressionError as error:
+            raise DefinitionError(f"In {self.place}: {error}", self.culprit) from None
+
+
+class Step:
+    """One parameter, with what it needs to know of the parameters before it."""
+
+    def __init__(self, parameter: Parameter, names: Collection[str]) -> None:
+        self.parameter = parameter
+        self.name = parameter.name
+        self.condition = None
+        if parameter.condition is not None:
+            self.condition = Rule(parameter.condition, names, "condition", self.name)
+        declared = (parameter.lower, parameter.upper) if isinstance(parameter, Range) else ()
+        self._bounds = [Rule(b, names, "bound", self.name) if isinstance(b, str) else b for b in declared]
+        self.bound_rules = [bound for bound in self._bounds if isinstance(bound, Rule)]
+        self._bound_names = {name for rule in self.bound_rules for name in rule.names}
+        self.needs = self._bound_names.union(self.condition.names if self.condition else ())
+
+    def is_active(self, values: Mapping[str, Value]) -> bool:
+        if self._bound_names and not values.keys() >= self._bound_names:
+            return False
+        return self.condition is None or self.condition.holds(values)
+
+    def resolve(self, values: Mapping[str, Value]) -> Parameter | None:
+        """The parameter with numbers for bounds, or None if its range is empty."""
+        if not self.bound_rules or not isinstance(self.parameter, Real | Integer):
+            return self.parameter
+        lower, upper = (as_number(b.value(values)) if isinstance(b, Rule) else b for b in self._bounds)
+        return None if lower is None or upper is None else self.parameter.between(lower, upper)
+
+
+def in_dependency_order(steps: Sequence[Step]) -> list[Step]:
+    """Each step after those that it needs, and otherwise as declared."""
+    position = {step.name: index for index, step in enumerate(steps)}
+    sorter = TopologicalSorter({step.name: sorted(step.needs) for step in steps})
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        raise DefinitionError(
+            f"Parameters depend on each other in a cycle: {' needs '.join(map(shown, cycle))}. "
+            "Remove one of these conditions or bounds.",
+            cycle[0],
+        ) from None
+    ready: list[int] = []
+    ordered: list[Step] = []
+    while sorter.is_active():
+        for name in sorter.get_ready():
+            heapq.heappush(ready, position[name])
+        ordered.append(steps[heapq.heappop(ready)])
+        sorter.done(ordered[-1].name)
+    return ordered

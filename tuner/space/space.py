@@ -1,0 +1,224 @@
+"""The space of configurations."""
+
+import logging
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import fields
+from typing import Any, Self
+
+from ..._errors import InputError, unknown
+from .base import Configuration, Unset, Value, native, shown, value_text
+from .choices import Categorical, Ordinal
+from .enumeration import all_configurations
+from .ranges import Integer, Real
+from .review import check_types, doubts
+from .rules import DefinitionError, Parameter, Rule, Step, in_dependency_order
+
+_TYPES = {"real": Real, "integer": Integer, "ordinal": Ordinal, "categorical": Categorical}
+_log = logging.getLogger("racetune")
+
+
+class Space:
+    """Parameters with their conditions, and the `forbidden` combinations, as expressions in irace's language.
+
+    A configuration is a dict of the active parameters. `parameters` is in declared order; `free` holds
+    those that are not fixed, each after the ones that it depends on.
+    """
+
+    def __init__(self, parameters: Iterable[Parameter], forbidden: Iterable[str] | str = ()) -> None:
+        self._compile(parameters, forbidden)
+        conditions = [step.condition for step in self._steps if step.condition]
+        for rule in (*conditions, *self._forbidden):
+            for doubt in doubts(rule, self._by_name):
+                _log.warning("%s", doubt)
+        if self.free and all(parameter.has_default for parameter in self.free) and self.default is None:
+            _log.warning("The defaults are forbidden or outside a dependent range, so they are not used.")
+
+    def _compile(self, parameters: Iterable[Parameter], forbidden: Iterable[str] | str) -> None:
+        self.parameters: tuple[Parameter, ...] = _listed(
+            parameters, Parameter, "A space takes a list of Real, Integer, Ordinal and Categorical"
+        )
+        self.forbidden: tuple[str, ...] = _listed(
+            forbidden, str, 'forbidden takes a list of expressions as text, such as "a > b"'
+        )
+        if not self.parameters:
+            raise DefinitionError("There are no parameters. Declare at least one.")
+        name, count = Counter(parameter.name for parameter in self.parameters).most_common(1)[0]
+        if count > 1:
+            raise DefinitionError(f'"{name}" is declared more than once. Rename or remove one.', name)
+        self._by_name = {parameter.name: parameter for parameter in self.parameters}
+        self._steps = in_dependency_order([Step(parameter, self._by_name) for parameter in self.parameters])
+        self._forbidden = [Rule(text, self._by_name) for text in self.forbidden]
+        for step in self._steps:
+            for bound in step.bound_rules:
+                check_types(bound, self._by_name, is_bound=True)
+        for rule in (*(step.condition for step in self._steps if step.condition), *self._forbidden):
+            check_types(rule, self._by_name)
+        self.free = tuple(step.parameter for step in self._steps if not step.parameter.fixed)
+
+    @classmethod
+    def from_irace(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        forbidden_file: str | os.PathLike[str] | None = None,
+        digits: int | None = None,
+    ) -> "Space":
+        """Read irace's parameters file. Reals keep full precision unless it, or else `digits`, says otherwise."""
+        from ..irace import read_space  # the readers are built on this module
+
+        return read_space(path, forbidden_file=forbidden_file, digits=digits)
+
+    def build(self, choose: Callable[[Parameter], Value]) -> Configuration | None:
+        """The configuration in which `choose` gives the value of each active free parameter.
+
+        `choose` sees dependent bounds as numbers. The result is None if it is forbidden or a range is empty.
+        """
+        values: Configuration = {}
+        for step in self._steps:
+            if step.is_active(values):
+                parameter = step.resolve(values)
+                if parameter is None:
+                    return None
+                values[step.name] = parameter.from_unit(0) if parameter.fixed else choose(parameter)
+        return None if self.forbids(values) else self._in_declared_order(values)
+
+    def forbids(self, config: Mapping[str, Value]) -> bool:
+        return any(rule.holds(config) for rule in self._forbidden)
+
+    @property
+    def default(self) -> Configuration | None:
+        """The configuration of defaults, if every active parameter has one and it is allowed."""
+        try:
+            return self.build(lambda parameter: parameter.check(parameter.default))
+        except InputError:
+            return None
+
+    def check(self, mapping: Mapping[str, object]) -> Configuration:
+        """A user's configuration in the space's own types, order and digits. It may still be forbidden.
+
+        Fixed parameters may be left out. Inactive ones must be left out, None or NaN.
+        """
+        if not hasattr(mapping, "keys"):
+            raise InputError(f"A configuration must be a dict of names and values, not {shown(mapping)}.")
+        given = {name: native(value) for name, value in dict(mapping).items()}
+        for name in given:
+            if name not in self._by_name:
+                raise unknown("parameter", name, self._by_name)
+        values: Configuration = {}
+        for step in self._steps:
+            value = given.get(step.name, Unset.UNSET)
+            if step.is_active(values):
+                values[step.name] = _active_value(step, value, values)
+            elif not _is_absent(value):
+                reason = f"its condition {shown(step.parameter.condition)} does not hold"
+                if step.condition is None or step.condition.holds(values):
+                    reason = "its bounds use an inactive parameter"
+                raise InputError(
+                    f'"{step.name}" is {shown(value)}, but it is inactive: {reason}. Leave it out (NA in a file).'
+                )
+        return self._in_declared_order(values)
+
+    def enumerate(self, limit: int) -> list[Configuration] | None:
+        """All allowed configurations, or None if there are more than `limit` or a short search cannot tell."""
+        found = all_configurations(self._steps, self._forbidden, limit)
+        return None if found is None else [self._in_declared_order(values) for values in found]
+
+    def arguments(self, config: Mapping[str, Value]) -> list[str]:
+        """The arguments for a program. A switch is split at its own blanks; a value never is."""
+        arguments: list[str] = []
+        for name, value in self._in_declared_order(config).items():
+            switch, text = self._by_name[name].switch, value_text(value)
+            words = switch.split()
+            if words and not switch[-1].isspace():
+                words[-1] += text
+            elif words or text:
+                words.append(text)
+            arguments += words
+        return arguments
+
+    def describe(self) -> dict[str, Any]:
+        """Plain JSON that identifies the space; `from_description` restores it."""
+        return {"parameters": list(map(_described, self.parameters)), "forbidden": list(self.forbidden)}
+
+    @classmethod
+    def from_description(cls, description: Mapping[str, Any]) -> Self:
+        space = cls.__new__(cls)
+        space.__setstate__(description)
+        return space
+
+    def _in_declared_order(self, values: Mapping[str, Value]) -> Configuration:
+        return {name: values[name] for name in self._by_name if name in values}
+
+    # Closures cannot be pickled, so a copy compiles them again, without repeating the warnings.
+    def __getstate__(self) -> dict[str, Any]:
+        return self.describe()
+
+    def __setstate__(self, description: Mapping[str, Any]) -> None:
+        entries = [dict(entry) for entry in description["parameters"]]
+        self._compile([_TYPES[entry.pop("type")](**entry) for entry in entries], description["forbidden"])
+
+    def __getitem__(self, name: str) -> Parameter:
+        return self._by_name[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._by_name
+
+    def __iter__(self) -> Iterator[Parameter]:
+        return iter(self.parameters)
+
+    def __len__(self) -> int:
+        return len(self.parameters)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Space) and (self.parameters, self.forbidden) == (
+            other.parameters,
+            other.forbidden,
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.parameters, self.forbidden))
+
+    def __repr__(self) -> str:
+        return f"Space({list(self.parameters)!r}, forbidden={list(self.forbidden)!r})"
+
+
+def _listed(given: Any, kind: Any, expectation: str) -> tuple[Any, ...]:
+    elements = (
+        tuple(given) if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else (given,)
+    )
+    for element in elements:
+        if not isinstance(element, kind):
+            raise InputError(f"{expectation}, not {shown(element)}.")
+    return elements
+
+
+def _is_absent(value: object) -> bool:
+    return value is None or value is Unset.UNSET or (isinstance(value, float) and value != value)
+
+
+def _active_value(step: Step, value: object, earlier: Configuration) -> Value:
+    parameter = step.resolve(earlier)
+    if parameter is None:
+        raise InputError(
+            f'The range of "{step.name}" is empty in this configuration. '
+            f"Change {' or '.join(map(shown, sorted(step.needs)))}."
+        )
+    if not _is_absent(value):
+        return parameter.check(value)
+    if value is not Unset.UNSET and None in parameter:
+        return None
+    if parameter.fixed:
+        return parameter.from_unit(0)
+    raise InputError(f'"{step.name}" is active but has no value. Give it one.')
+
+
+def _described(parameter: Parameter) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "type": next(name for name, kind in _TYPES.items() if isinstance(parameter, kind))
+    }
+    for field in fields(parameter):
+        if (value := getattr(parameter, field.name)) is not Unset.UNSET:
+            entry[field.name] = list(value) if isinstance(value, tuple) else value
+    return entry
