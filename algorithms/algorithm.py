@@ -1,0 +1,75 @@
+"""An entry of the catalogue: an optimiser as the rest of the package sees it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, unknown
+from .box import Box
+from .optimiser import Optimiser
+from .python_objective import PythonObjective
+from .run import Run, new_run
+from .settings import Setting, describe
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """An optimiser, with its settings. Its code is imported on first use."""
+
+    name: str
+    label: str  # the papers' spelling
+    _module: str = field(repr=False)
+    summary: str = field(repr=False)
+
+    @property
+    def settings(self) -> tuple[Setting, ...]:
+        return describe(self._optimiser.settings)
+
+    def checked(self, options: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """The value of every setting. Unknown names and values out of range are refused."""
+        options = {} if options is None else options
+        if not isinstance(options, Mapping):
+            raise InputError(f"options must map the names of settings to values, not be {options!r}.")
+        values = {each.name: each.default for each in self.settings}
+        for name in options:
+            if name not in values:
+                raise unknown(f"{self.name} setting", name, values)
+        for each in self.settings:
+            if each.name in options:
+                values[each.name] = each.checked(options[each.name], self.name)
+        self._optimiser.settings(**values)  # which refuses combinations
+        return values
+
+    def is_compiled(self) -> bool:
+        """Whether a run would start at once, its code being in memory or in the disk cache."""
+        kernel = self._optimiser.kernel
+        if kernel.signatures:
+            return True
+        # Numba has no public way to ask. A stale index loads as empty; a key names its processor.
+        index = getattr(kernel._cache, "_cache_file", None)
+        processor = kernel.targetctx.codegen().magic_tuple()
+        return index is not None and any(key[1] == processor for key in index._load_index())
+
+    def compile(self) -> None:
+        """Bring the code into memory, from the disk cache if it is there, by a run of one evaluation."""
+        if self._optimiser.kernel.signatures:
+            return
+        stop, box = np.zeros(1, np.int8), Box(np.zeros(2), np.ones(2), True)
+        with PythonObjective(sum, 2, stop) as objective:
+            run = new_run(
+                objective, box, max_evals=1, target=-math.inf, seed=0, starts=np.empty((0, 2)), stop=stop
+            )
+            self.search(run, {})
+
+    def search(self, run: Run, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Carry out `run` with checked settings, and return the optimiser's own fields of the result."""
+        optimiser = self._optimiser
+        return optimiser.search(run, optimiser.settings(**values)) or {}
+
+    @property
+    def _optimiser(self) -> Optimiser:
+        return import_module(f".{self._module}", __package__).OPTIMISER

@@ -1,0 +1,43 @@
+"""MA-LSCh-CMA (Molina et al. 2010), with the details of Rmalschains (Bergmeir et al. 2016)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..._compiling import kernel
+from ..cma.generation import bound_handling_setting
+from ..cma.strategy import new_strategy, offspring_setting, parents_setting
+from ..optimiser import Optimiser
+from ..run import Run
+from ..settings import setting
+from .cma_chain import CmaChains, new_cma_chains
+from .loop import Memetic, alternate, search_with_chains
+from .settings import MemeticSettings
+
+
+@dataclass(frozen=True)
+class Settings(MemeticSettings):
+    offspring: int | None = offspring_setting()
+    parents: int | None = parents_setting()
+    first_step: str = setting(
+        "coordinate",
+        'A new chain\'s step: half the smallest gap to another member in each "coordinate", '
+        'as in Rmalschains, or half the "euclidean" distance to the nearest one, as in the papers.',
+        valid=("coordinate", "euclidean"),
+        tuning=("coordinate", "euclidean"),
+    )
+    bound_handling: str = bound_handling_setting()
+
+
+def _search(run: Run, settings: Settings) -> dict[str, Any]:
+    strategy = new_strategy(len(run.box.lower), settings.offspring, settings.parents, active=False)
+    euclidean = settings.first_step == "euclidean"
+    chains = new_cma_chains(run.box, settings, strategy, settings.bound_handling, euclidean)
+    return search_with_chains(run, settings, _alternate, chains)
+
+
+@kernel
+def _alternate(run: Run, memetic: Memetic, chains: CmaChains, regions: None) -> None:
+    alternate(run, memetic, chains, regions)
+
+
+OPTIMISER = Optimiser(Settings, _search, _alternate)

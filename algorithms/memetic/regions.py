@@ -1,0 +1,120 @@
+"""The niches of Lacroix et al. (2014): a grid of regions, each of which holds at most one member."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ..._compiling import kernel
+from ...suites.objective import Vector
+from ..box import Box, draw_uniform
+from ..compiled import record
+from ..run import Matrix
+from ..trace import Integers
+from .population import NOBODY, Population
+from .variation import breeder_mutation
+
+UNPLACED = -1  # the key of a member that holds no region
+
+_MOST_DIVISIONS = 2**50  # finer than this, floats cannot tell regions apart
+_MOST_MUTATIONS = 1000
+_MOST_DRAWS = 100
+
+
+class Grid:
+    divisions: int  # ND
+
+
+class Regions(NamedTuple):
+    box: Box
+    grid: Grid
+    schedule: Integers  # ND at each stage
+    keys: Integers  # a hash of each member's region, since ND^D overflows any index
+
+
+def division_schedule(first: float, multiplier: float, updates: int, dim: int, population: int) -> list[int]:
+    """ND at each stage, raised where there would be fewer than two regions for each member."""
+    least = max(1, int((2 * population) ** (1 / dim)))
+    while least**dim < 2 * population:
+        least += 1
+    return [max(least, int(min(first * multiplier**i + 0.5, _MOST_DIVISIONS))) for i in range(updates + 1)]
+
+
+def new_regions(box: Box, schedule: list[int], population: int) -> Regions:
+    grid = record(Grid)
+    grid.divisions = schedule[0]
+    return Regions(box, grid, np.array(schedule), np.full(population, UNPLACED))
+
+
+@kernel
+def _cell(box: Box, divisions: int, j: int, value: float) -> int:
+    """Cells go on beyond the box, but the upper bound belongs to the last one inside."""
+    position = divisions * ((value - box.lower[j]) / (box.upper[j] - box.lower[j]))
+    if value == box.upper[j] or not abs(position) < 2.0**62:
+        return divisions - 1
+    return math.floor(position)
+
+
+@kernel
+def region_key(regions: Regions, x: Vector) -> int:
+    key = 0
+    for j in range(len(x)):
+        key = key * 0x5851F42D4C957F2D + _cell(regions.box, regions.grid.divisions, j, x[j])
+    return key & (2**63 - 1)
+
+
+@kernel
+def occupant(regions: Regions, points: Matrix, x: Vector) -> int:
+    """The member that holds the region of `x`, or NOBODY."""
+    key, keys, matches = region_key(regions, x), regions.keys, 0
+    for member in range(len(keys)):  # without a branch this is vectorised, and mostly it is all
+        matches += keys[member] == key
+    if matches:
+        for member in range(len(keys)):
+            if keys[member] == key and _in_one_region(regions.box, regions.grid.divisions, x, points[member]):
+                return member
+    return NOBODY
+
+
+@kernel
+def _in_one_region(box: Box, divisions: int, a: Vector, b: Vector) -> bool:
+    same = True
+    for j in range(len(a)):
+        same &= _cell(box, divisions, j, a[j]) == _cell(box, divisions, j, b[j])
+    return same
+
+
+@kernel
+def draw_into_free_region(rng: Generator, regions: Regions, points: Matrix, x: Vector) -> None:
+    """Redraw `x` while its region is held. The limit matters only in a box a few floats wide."""
+    for _ in range(_MOST_DRAWS):
+        if occupant(regions, points, x) == NOBODY:
+            return
+        draw_uniform(rng, regions.box, x)
+
+
+@kernel
+def leave_exhausted_regions(rng: Generator, regions: Regions, population: Population, child: Vector) -> int:
+    """Mutate `child` until its region's member is not exhausted (Algorithm 3). Return that member, if any."""
+    box, divisions = regions.box, regions.grid.divisions
+    rival = occupant(regions, population.points, child)
+    for attempt in range(_MOST_MUTATIONS + _MOST_DRAWS):
+        if rival == NOBODY or not population.exhausted[rival]:
+            break
+        if attempt < _MOST_MUTATIONS:
+            j = breeder_mutation(rng, box, child)
+            if _cell(box, divisions, j, child[j]) == _cell(box, divisions, j, population.points[rival, j]):
+                continue
+        else:
+            draw_uniform(rng, box, child)
+        rival = occupant(regions, population.points, child)
+    return rival
+
+
+@kernel
+def update_divisions(regions: Regions, progress: float) -> bool:
+    """Set ND for this share of the budget. Return whether it changed."""
+    stages, before = len(regions.schedule), regions.grid.divisions
+    regions.grid.divisions = regions.schedule[min(int(progress * stages), stages - 1)]
+    return regions.grid.divisions != before

@@ -1,0 +1,112 @@
+"""One run of an optimiser, and the counter that sees every evaluation.
+
+An optimiser calls `evaluate` and loops while `running`. It need not count, keep its best point, or
+take care in the middle of a generation: once the run is over, `evaluate` calls nothing and returns +inf.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from .._compiling import kernel
+from .._errors import InputError
+from ..suites.objective import Objective, Vector, call_objective
+from .box import Box, draw_uniform
+from .compiled import record
+from .trace import BUDGETS, TARGETS, Integers
+from .vectors import copy_into
+
+Matrix = NDArray[np.float64]
+StopFlag = NDArray[np.int8]
+
+
+class Tally:
+    evaluations: int
+    max_evals: int
+    target: float
+    finished: bool
+    best_judged: float  # an optimiser must not look at this: under noise it knows too much
+    best_value: float  # what the function returned at that point
+    starts_used: int
+    next_target: int  # index in TARGETS
+    next_budget: int  # index in BUDGETS
+
+
+class Run(NamedTuple):
+    objective: Objective
+    box: Box
+    rng: Generator
+    starts: Matrix  # the user's starting points, one in each row; often none
+    stop: StopFlag
+    tally: Tally
+    best_x: Vector
+    hits: Integers
+    errors: Vector
+
+
+def new_run(
+    objective: Objective,
+    box: Box,
+    *,
+    max_evals: int,
+    target: float,
+    seed: int,
+    starts: Matrix,
+    stop: StopFlag,
+) -> Run:
+    tally = record(Tally)
+    tally.max_evals, tally.target, tally.best_judged = max_evals, target, math.inf
+    rng = Generator(np.random.SFC64(seed))
+    hits, errors = np.zeros(len(TARGETS), np.int64), np.full(len(BUDGETS), math.inf)
+    return Run(objective, box, rng, starts, stop, tally, np.empty(len(box.lower)), hits, errors)
+
+
+def refuse_extra_starts(run: Run, most: int) -> None:
+    if len(run.starts) > most:
+        raise InputError(f"x0 has {len(run.starts)} points. With these settings, give at most {most}.")
+
+
+@kernel
+def running(run: Run) -> bool:
+    return not run.tally.finished
+
+
+@kernel
+def evaluate(run: Run, x: Vector) -> float:
+    """The value at `x`, with +inf for NaN."""
+    tally = run.tally
+    if tally.finished:
+        return math.inf
+    value = call_objective(run.objective, x)
+    judged = run.objective.judged[0]
+    tally.evaluations += 1
+    if judged < tally.best_judged or tally.evaluations == 1:
+        tally.best_judged, tally.best_value = judged if judged < math.inf else math.inf, value
+        copy_into(run.best_x, x)
+        _note_progress(tally, run.hits, run.errors)
+    tally.finished = tally.evaluations >= tally.max_evals or judged <= tally.target or run.stop[0] != 0
+    return value if value < math.inf else math.inf
+
+
+@kernel
+def _note_progress(tally: Tally, hits: Integers, errors: Vector) -> None:
+    while tally.next_target < len(TARGETS) and tally.best_judged <= TARGETS[tally.next_target]:
+        hits[tally.next_target] = tally.evaluations
+        tally.next_target += 1
+    while BUDGETS[tally.next_budget] < tally.evaluations:
+        tally.next_budget += 1
+    errors[tally.next_budget] = tally.best_judged
+
+
+@kernel
+def draw_start(run: Run, x: Vector) -> bool:
+    """Fill `x` with the user's next starting point and return True, or else with a uniform one."""
+    if run.tally.starts_used == len(run.starts):
+        draw_uniform(run.rng, run.box, x)
+        return False
+    copy_into(x, run.starts[run.tally.starts_used])
+    run.tally.starts_used += 1
+    return True
