@@ -1,0 +1,249 @@
+"""Eight doubles as one value in compiled code, with the arithmetic of a NumPy array.
+
+Numba has no vector type, and LLVM's own vectoriser leaves most of a ten-element loop to scalar code.
+LLVM maps this type to the registers that the processor has. Nothing here can be called from Python.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.datamodel.models import PrimitiveModel
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin, lower_cast, register_model
+
+WIDTH = 8
+Lanes = Any  # in annotations; a number stands for eight copies of itself
+
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
+_INDEX = ir.IntType(32)
+_FUSED = ("contract",)  # a product and a sum may share one rounding
+_MANTISSA_BITS = 52
+_EXPONENT_BIAS = 1023
+
+
+class LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+    def unify(self, typingctx: Any, other: Any) -> Any:
+        return self if isinstance(other, types.Float) else None  # so that a sum can start as 0.0
+
+
+_LANES = LanesType()
+
+
+@register_model(LanesType)
+class _LanesModel(PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _DOUBLES)
+
+
+@lower_cast(types.Number, LanesType)
+def _from_number(context: Any, builder: Any, source: Any, _: Any, value: Any) -> Any:
+    return _copies(builder, context.cast(builder, value, source, types.float64))
+
+
+def _copies(builder: Any, value: Any) -> Any:
+    empty = ir.VectorType(value.type, WIDTH)(ir.Undefined)
+    lane_zero = ir.VectorType(_INDEX, WIDTH)([0] * WIDTH)
+    return builder.shuffle_vector(builder.insert_element(empty, value, _INDEX(0)), empty, lane_zero)
+
+
+def _define(function: Any, emit: Callable[..., Any], result: Any, *parameters: Any) -> None:
+    """Teach Numba `function`, whose instructions `emit(builder, *arguments)` writes.
+
+    An argument is converted to its parameter's type, or taken as it is where the parameter is a class.
+    """
+
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, args: Any, kws: Any) -> Any:
+            pairs = list(zip(args, parameters, strict=False))
+            if kws or len(args) != len(parameters) or not all(_fits(*pair) for pair in pairs):
+                return None
+            if function is not emit and _LANES not in args:  # leave Python's operators on numbers alone
+                return None
+            return result(*(given if isinstance(wanted, type) else wanted for given, wanted in pairs))
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        arguments = [
+            context.make_array(kind)(context, builder, value) if isinstance(kind, types.Array) else value
+            for kind, value in zip(signature.args, values, strict=True)
+        ]
+        emitted = emit(builder, *arguments)
+        return context.get_dummy_value() if result == types.none else emitted
+
+    infer_global(function, types.Function(Typing))
+    lower_builtin(function, *parameters)(lower)
+
+
+def _fits(given: Any, wanted: Any) -> bool:
+    if wanted is types.Array:
+        return isinstance(given, types.Array) and given.layout == "C" and given.dtype == types.float64
+    if isinstance(wanted, type):
+        return isinstance(given, wanted)
+    return given == wanted or isinstance(given, types.Number)
+
+
+def _primitive(result: Any, *parameters: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Kernels call the decorated function without its first argument, LLVM's instruction builder."""
+
+    def decorate(emit: Callable[..., Any]) -> Callable[..., Any]:
+        _define(emit, emit, result, *parameters)
+        return emit
+
+    return decorate
+
+
+def _llvm(builder: Any, name: str, *arguments: Any, result: Any = _DOUBLES, suffix: str = "") -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64{suffix}")
+    return builder.call(function, arguments)
+
+
+def _define_operator(instruction: str, *operators: Any) -> None:
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        return getattr(builder, instruction)(a, b, flags=_FUSED)
+
+    for each in operators:
+        _define(each, emit, _LANES, _LANES, _LANES)
+
+
+_define_operator("fadd", operator.add, operator.iadd)
+_define_operator("fsub", operator.sub, operator.isub)
+_define_operator("fmul", operator.mul, operator.imul)
+_define_operator("fdiv", operator.truediv)
+_define(operator.neg, lambda builder, a: builder.fneg(a), _LANES, _LANES)
+_define(abs, lambda builder, a: _llvm(builder, "fabs", a), _LANES, _LANES)
+
+
+def _address(builder: Any, array: Any, offset: Any) -> Any:
+    return builder.bitcast(builder.gep(array.data, [offset]), _DOUBLES.as_pointer())
+
+
+def _first_lanes(builder: Any, count: Any) -> Any:
+    return builder.icmp_signed("<", _INTEGERS(list(range(WIDTH))), _copies(builder, count))
+
+
+@_primitive(_LANES, types.Array, types.int64)
+def load(builder: Any, vector: Any, start: Any) -> Any:
+    """The entries from `start` on. Those beyond the end are 0, and their memory is not touched."""
+    inside = _first_lanes(builder, builder.sub(vector.nitems, start))
+    address = _address(builder, vector, start)
+    return _llvm(builder, "masked.load", address, _INDEX(8), inside, _DOUBLES(None), suffix=".p0")
+
+
+@_primitive(_LANES, types.Array, types.int64, types.int64)
+def load_row(builder: Any, table: Any, row: Any, start: Any) -> Any:
+    """The entries of one row from `start` on. The rows must be padded to a multiple of WIDTH."""
+    offset = builder.add(builder.mul(row, builder.extract_value(table.shape, 1)), start)
+    return builder.load(_address(builder, table, offset), align=8)
+
+
+@_primitive(types.none, types.Array, types.int64, _LANES)
+def store(builder: Any, vector: Any, start: Any, values: Any) -> None:
+    """Write all lanes, also beyond the end: only for vectors that `packing` made, with room."""
+    builder.store(values, _address(builder, vector, start), align=8)
+
+
+@_primitive(_LANES, _LANES)
+def positions(builder: Any, start: Any) -> Any:
+    """start, start + 1, and so on."""
+    return builder.fadd(start, _DOUBLES([float(lane) for lane in range(WIDTH)]))
+
+
+@_primitive(_LANES, types.int64, _LANES, _LANES)
+def first(builder: Any, count: Any, values: Any, rest: Any) -> Any:
+    """`values` in the first `count` lanes and `rest` in the others."""
+    return builder.select(_first_lanes(builder, count), values, rest)
+
+
+@_primitive(_LANES, _LANES, _LANES, _LANES, _LANES)
+def if_less(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """numpy.where(a < b, then, otherwise)."""
+    return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
+
+
+@_primitive(_LANES, _LANES)
+def sqrt(builder: Any, values: Any) -> Any:
+    return _llvm(builder, "sqrt", values)
+
+
+@_primitive(_LANES, _LANES)
+def floor(builder: Any, values: Any) -> Any:
+    return _llvm(builder, "floor", values)
+
+
+@_primitive(_LANES, _LANES)
+def rint(builder: Any, values: Any) -> Any:
+    return _llvm(builder, "rint", values)
+
+
+@_primitive(_LANES, _LANES, _LANES)
+def copysign(builder: Any, size: Any, sign: Any) -> Any:
+    return _llvm(builder, "copysign", size, sign)
+
+
+@_primitive(_LANES, _LANES)
+def power_of_two(builder: Any, exponent: Any) -> Any:
+    """2 to a whole power from -1022 to 1023."""
+    # Adding 2^52 leaves a small whole number in the lowest bits.
+    low_bits = builder.fadd(exponent, _DOUBLES(2.0**_MANTISSA_BITS + _EXPONENT_BIAS))
+    shifted = builder.shl(builder.bitcast(low_bits, _INTEGERS), _INTEGERS(_MANTISSA_BITS))
+    return builder.bitcast(shifted, _DOUBLES)
+
+
+@_primitive(_LANES, _LANES)
+def binary_exponent(builder: Any, values: Any) -> Any:
+    """floor(log2(v)) of a positive normal number."""
+    biased = builder.lshr(builder.bitcast(values, _INTEGERS), _INTEGERS(_MANTISSA_BITS))
+    narrow = builder.trunc(biased, ir.VectorType(_INDEX, WIDTH))
+    return builder.fsub(builder.sitofp(narrow, _DOUBLES), _DOUBLES(float(_EXPONENT_BIAS)))
+
+
+@_primitive(_LANES, _LANES, types.UniTuple)
+def polynomial(builder: Any, x: Any, coefficients: Any) -> Any:
+    """c[0] + c[1] x + ..., by Estrin's scheme, whose steps need not wait for each other."""
+    terms = [_copies(builder, each) for each in cgutils.unpack_tuple(builder, coefficients)]
+    while len(terms) > 1:
+        pairs = zip(terms[::2], terms[1::2], strict=False)
+        unpaired = terms[-1:] if len(terms) % 2 else []
+        terms = [_llvm(builder, "fmuladd", high, x, low) for low, high in pairs] + unpaired
+        x = builder.fmul(x, x)
+    return terms[0]
+
+
+def _fold(builder: Any, values: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    """Combine the lanes pairwise, in an order that is the same on every processor."""
+    step = WIDTH
+    while step := step // 2:
+        partners = ir.VectorType(_INDEX, WIDTH)([lane ^ step for lane in range(WIDTH)])
+        values = combine(values, builder.shuffle_vector(values, values, partners))
+    return builder.extract_element(values, _INDEX(0))
+
+
+@_primitive(types.float64, _LANES)
+def total(builder: Any, values: Any) -> Any:
+    return _fold(builder, values, builder.fadd)
+
+
+@_primitive(types.float64, _LANES)
+def product(builder: Any, values: Any) -> Any:
+    return _fold(builder, values, builder.fmul)
+
+
+@_primitive(_LANES, _LANES, _LANES)
+def maximum(builder: Any, a: Any, b: Any) -> Any:
+    """Like NumPy's, it passes on a NaN."""
+    return _llvm(builder, "maximum", a, b)
+
+
+@_primitive(types.float64, _LANES)
+def largest(builder: Any, values: Any) -> Any:
+    return _fold(builder, values, lambda a, b: maximum(builder, a, b))
