@@ -3,11 +3,12 @@
 from .compiler import Comparison, Expression
 from .scripts import Assignment, assignments
 from .syntax import names_in, split_expressions
-from .tokens import ExpressionError
+from .tokens import CodeError, ExpressionError
 from .values import RValue, Scalar, as_number, as_text, items
 
 __all__ = [
     "Assignment",
+    "CodeError",
     "Comparison",
     "Expression",
     "ExpressionError",

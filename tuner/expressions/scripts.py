@@ -53,14 +53,15 @@ def _helpers(folder: Path) -> dict[str, Function]:
 
 
 def assignments(text: str, folder: Path) -> Iterator[Assignment]:
-    """Each `name = value` or `name <- value`, in order. Values may use earlier names; `getwd()` is `folder`."""
+    """Each `name = value` or `name <- value`. Values may use earlier names; `getwd()` is `folder`."""
     parser = Parser(text)
     compiler = Compiler(functions=FUNCTIONS | _helpers(folder))
     for first in parser.statements():
         parser.take()
         if first.kind != "name" or not parser.accept("=", "<-"):
             raise ExpressionError(
-                f"{first.text[:40]!r} does not start an assignment, and R code is never run. Write name = value.",
+                f"{first.text[:40]!r} does not start an assignment, and R code is never run. "
+                "Write each setting, those of included files too, as name = value.",
                 first.line,
             )
         try:

@@ -71,6 +71,7 @@ class Parser:
         self._ahead: Token | None = None
         self._open_brackets = 0 if lines_matter else 1
         self._nesting = 0
+        self.position = 0  # just after the last token taken
 
     def peek(self) -> Token:
         while self._ahead is None or (self._ahead.kind == "newline" and self._open_brackets):
@@ -79,6 +80,7 @@ class Parser:
 
     def take(self) -> Token:
         token, self._ahead = self.peek(), None
+        self.position = token.span[1]
         return token
 
     def accept(self, *symbols: str) -> bool:
@@ -96,10 +98,9 @@ class Parser:
             else:
                 yield token
 
-    def end_statement(self) -> Token:
+    def end_statement(self) -> None:
         if not _ends_statement(self.peek()):
             raise _unexpected(self.peek())
-        return self.peek()
 
     def expression(self, least: int = 0) -> Node:
         """An expression of operators that bind at least as tightly as `least`."""
@@ -187,7 +188,8 @@ def split_expressions(text: str) -> Iterator[tuple[int, str]]:
     parser = Parser(text)
     for first in parser.statements():
         parser.expression()
-        yield first.line, text[first.start : parser.end_statement().start].strip()
+        parser.end_statement()
+        yield first.line, text[first.span[0] : parser.position]
 
 
 def names_in(text: str) -> set[str]:

@@ -17,19 +17,23 @@ class ExpressionError(InputError):
         self.assigned: str | None = None  # the name on the left, when the fault is in an assignment
 
 
+class CodeError(ExpressionError):
+    """R that would have to be run: a function, a loop or a branch."""
+
+
 class Token(NamedTuple):
     kind: Literal["constant", "name", "symbol", "newline", "end"]
     text: str
     value: Scalar
     line: int
-    start: int
+    span: tuple[int, int]
 
 
 _TOKEN = re.compile(
     r"""(?P<blank>[^\S\n]+|\#[^\n]*)
       | (?P<newline>\n)
       | (?P<number>(?:0[xX][0-9a-fA-F]+|(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?)L?(?![\w.]))
-      | (?P<name>[\w.]+)
+      | (?P<name>[\w.\u0300-\u036f]+)
       | `(?P<quoted_name>[^`\n]+)`
       | (?P<string>"(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+')
       | (?P<symbol>%[^%\s]*%|<-|[=!<>]=|&&|\|\||\*\*|[-+*/^:<>!&|(),;=])""",
@@ -56,20 +60,20 @@ def tokenize(text: str) -> Iterator[Token]:
             raise ExpressionError(_stray(text[position]), line)
         kind, word = match.lastgroup, match.group()
         if kind == "number":
-            yield Token("constant", word, _number(word), line, position)
+            yield Token("constant", word, _number(word), line, match.span())
         elif kind == "string":
-            yield Token("constant", word, _unescape(word[1:-1], line), line, position)
+            yield Token("constant", word, _unescape(word[1:-1], line), line, match.span())
         elif word in _WORDS:
-            yield Token("constant", word, _WORDS[word], line, position)
+            yield Token("constant", word, _WORDS[word], line, match.span())
         elif word in _CODE_WORDS:
-            raise ExpressionError(f'"{word}" starts R code, which is never run. Write out the value.', line)
+            raise CodeError(f'"{word}" starts R code, which is never run. Write out the value.', line)
         elif kind in ("name", "quoted_name"):
-            yield Token("name", word.strip("`"), None, line, position)
+            yield Token("name", word.strip("`"), None, line, match.span())
         elif kind in ("symbol", "newline"):
-            yield Token(kind, "^" if word == "**" else word, None, line, position)
+            yield Token(kind, "^" if word == "**" else word, None, line, match.span())
         position, line = match.end(), line + word.count("\n")
     while True:
-        yield Token("end", "", None, line, position)
+        yield Token("end", "", None, line, (position, position))
 
 
 def _stray(character: str) -> str:
@@ -94,7 +98,8 @@ def _unescape(body: str, line: int) -> str:
         if match[4] in _ESCAPED:
             return _ESCAPED[match[4]]
         raise ExpressionError(
-            f'"{match.group().strip()}" is not a known escape. In a Windows path, write / or \\\\ for each \\.',
+            f'"{match.group().strip()}" is not a known escape. '
+            "In a Windows path, write / or \\\\ for each \\.",
             line,
         )
 

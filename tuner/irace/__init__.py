@@ -1,1 +1,23 @@
 """Readers for irace's files, of versions 3 and 4."""
+
+from .arguments import argument_text, number_text, split_words
+from .configurations import read_configurations
+from .instances import Instance, read_instances
+from .options import OPTIONS, Scenario
+from .parameters import read_space
+from .scenario import read_scenario
+from .setups import Setup
+
+__all__ = [
+    "OPTIONS",
+    "Instance",
+    "Scenario",
+    "Setup",
+    "argument_text",
+    "number_text",
+    "read_configurations",
+    "read_instances",
+    "read_scenario",
+    "read_space",
+    "split_words",
+]

@@ -113,7 +113,7 @@ class BaseParameter(ABC):
         return self.check(self.default)
 
     def _set(self, **fields: object) -> None:
-        self.__dict__.update(fields)
+        vars(self).update(fields)
 
     def _names_in(self, role: str, text: str) -> set[str]:
         try:

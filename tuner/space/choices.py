@@ -26,8 +26,8 @@ class Choice(BaseParameter):
         for value in values:
             if not is_plain(value):
                 raise InputError(
-                    f'"{self.name}" has the value {shown(value)}, which is not text, a finite number, a bool or '
-                    "None. Give it a name as text, and look that up in the target."
+                    f'"{self.name}" has the value {shown(value)}, which is not text, a finite number, '
+                    "a bool or None. Give it a name as text, and look that up in the target."
                 )
         value, count = Counter(values).most_common(1)[0]
         if count > 1:

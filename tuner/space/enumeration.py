@@ -23,6 +23,12 @@ def all_configurations(
     values: Configuration = {}
     path: list[Iterator[None]] = []
     dead_ends = 0
+
+    def is_dead_end(depth: int) -> bool:
+        if any(rule.holds(values) for rule in due[depth - 1]):
+            return True
+        return depth < len(steps) and _is_empty(steps[depth], values)
+
     while True:
         if len(path) == len(steps):
             found.append(dict(values))
@@ -33,9 +39,7 @@ def all_configurations(
         while path and len(found) <= limit and dead_ends <= _MOST_DEAD_ENDS + 10 * limit:
             if next(path[-1], "exhausted"):
                 path.pop()
-            elif any(rule.holds(values) for rule in due[len(path) - 1]):
-                dead_ends += 1
-            elif len(path) < len(steps) and _is_empty(steps[len(path)], values):
+            elif is_dead_end(len(path)):
                 dead_ends += 1
             else:
                 break

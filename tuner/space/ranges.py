@@ -145,7 +145,7 @@ class Range(BaseParameter):
 
 @dataclass(frozen=True)
 class Real(Range):
-    """A real number, at full precision unless `digits` gives its decimal places. It never leaves its range."""
+    """A real number that never leaves its range, at full precision or with `digits` decimal places."""
 
     _: KW_ONLY
     digits: int | None = None

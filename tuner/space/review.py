@@ -54,8 +54,8 @@ def _doubt(comparison: Comparison, parameters: Mapping[str, Parameter]) -> str |
             if (other := comparison.apply(a, b)) != results[-1]:
                 given = ", ".join(f"{name} = {shown(value)}" for name, value in trial.items())
                 return (
-                    f"with {given}, {comparison.symbol} gives {_spelt(results[-1])} because it compares text, "
-                    f"as irace does; {reading} it would give {_spelt(other)}. {remedy}"
+                    f"with {given}, {comparison.symbol} gives {_spelt(results[-1])} because it compares "
+                    f"text, as irace does; {reading} it would give {_spelt(other)}. {remedy}"
                 )
     tried_all = len(names) == 1 and len(results) < _MOST_TRIALS
     if tried_all and comparison.symbol in _EQUALITIES and set(results) == {comparison.symbol == "!="}:

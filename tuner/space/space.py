@@ -65,7 +65,7 @@ class Space:
         forbidden_file: str | os.PathLike[str] | None = None,
         digits: int | None = None,
     ) -> "Space":
-        """Read irace's parameters file. Reals keep full precision unless it, or else `digits`, says otherwise."""
+        """Read irace's parameters file. Reals are rounded only if it, or else `digits`, asks for that."""
         from ..irace import read_space  # the readers are built on this module
 
         return read_space(path, forbidden_file=forbidden_file, digits=digits)
@@ -98,7 +98,7 @@ class Space:
     def check(self, mapping: Mapping[str, object]) -> Configuration:
         """A user's configuration in the space's own types, order and digits. It may still be forbidden.
 
-        Fixed parameters may be left out. Inactive ones must be left out, None or NaN.
+        Fixed parameters may be left out. Inactive ones must be left out, None, NaN or "NA".
         """
         if not hasattr(mapping, "keys"):
             raise InputError(f"A configuration must be a dict of names and values, not {shown(mapping)}.")
@@ -116,12 +116,13 @@ class Space:
                 if step.condition is None or step.condition.holds(values):
                     reason = "its bounds use an inactive parameter"
                 raise InputError(
-                    f'"{step.name}" is {shown(value)}, but it is inactive: {reason}. Leave it out (NA in a file).'
+                    f'"{step.name}" is {shown(value)}, but it is inactive: {reason}. '
+                    "Leave it out (NA in a file)."
                 )
         return self._in_declared_order(values)
 
     def enumerate(self, limit: int) -> list[Configuration] | None:
-        """All allowed configurations, or None if there are more than `limit` or a short search cannot tell."""
+        """All allowed configurations, or None if they pass `limit` or a short search cannot tell."""
         found = all_configurations(self._steps, self._forbidden, limit)
         return None if found is None else [self._in_declared_order(values) for values in found]
 
@@ -195,6 +196,8 @@ def _listed(given: Any, kind: Any, expectation: str) -> tuple[Any, ...]:
 
 
 def _is_absent(value: object) -> bool:
+    if isinstance(value, str):
+        return value in ("NA", "<NA>")
     return value is None or value is Unset.UNSET or (isinstance(value, float) and value != value)
 
 
@@ -205,7 +208,7 @@ def _active_value(step: Step, value: object, earlier: Configuration) -> Value:
             f'The range of "{step.name}" is empty in this configuration. '
             f"Change {' or '.join(map(shown, sorted(step.needs)))}."
         )
-    if not _is_absent(value):
+    if not _is_absent(value) or value in parameter:
         return parameter.check(value)
     if value is not Unset.UNSET and None in parameter:
         return None

@@ -1,0 +1,39 @@
+"""The parameters as irace puts them on a runner's command line."""
+
+import os
+import shlex
+from collections.abc import Mapping
+
+from ..._errors import InputError
+from ..space import Space, Value
+from ..space.base import shown, value_text
+
+
+def number_text(number: float) -> str:
+    """A number with up to 15 significant digits, no exponent and no trailing zeros."""
+    return value_text(number if isinstance(number, int) else float(f"{number:.15g}"))
+
+
+def argument_text(space: Space, config: Mapping[str, Value]) -> str:
+    """Each active parameter's switch and value with nothing between, joined by spaces and not quoted."""
+    return " ".join(
+        parameter.switch + (number_text(value) if isinstance(value, float) else value_text(value))
+        for parameter in space
+        if parameter.name in config
+        for value in [config[parameter.name]]
+    )
+
+
+def split_words(text: str) -> list[str]:
+    """The arguments that a shell would make of a text. Nothing is expanded, redirected or run."""
+    words = shlex.shlex(text, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if os.name == "nt":
+        words.escape = ""  # there, a backslash separates folders
+    try:
+        return list(words)
+    except ValueError:
+        raise InputError(
+            f"{shown(text)} cannot be split into arguments: a quote is never closed, "
+            "or it ends in a backslash. Put a backslash before the character."
+        ) from None

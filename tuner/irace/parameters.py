@@ -1,0 +1,136 @@
+"""The parameters file with its sections, and the forbidden file of irace 3."""
+
+import logging
+import re
+from dataclasses import dataclass, field, replace
+
+from ..._errors import InputError, suggestion, whole_number
+from ..expressions import ExpressionError, as_number, split_expressions
+from ..space import Categorical, Ordinal, Parameter, Real, Space
+from ..space.base import shown
+from ..space.ranges import MAX_DIGITS
+from ..space.rules import DefinitionError
+from .declarations import parse_declaration
+from .sources import FilePath, located, numbered_lines, place, read_source
+
+_SECTIONS = ("[forbidden]", "[global]")
+_BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|[^#])*+')
+_DIGITS = re.compile(r"digits\s*(?:=|<-)\s*(\S+?)L?")
+_log = logging.getLogger("racetune")
+
+
+@dataclass
+class _Contents:
+    parameters: list[Parameter] = field(default_factory=list)
+    forbidden: list[str] = field(default_factory=list)
+    places: dict[str, str] = field(default_factory=dict)  # by parameter name or rule text
+    digits: int | None = None
+
+    def declare(self, parameter: Parameter, where: str) -> None:
+        self.parameters.append(parameter)
+        self.places[parameter.name] = where
+
+    def forbid(self, rule: str, where: str) -> None:
+        self.forbidden.append(rule)
+        self.places.setdefault(rule, where)
+
+
+def read_space(
+    path: FilePath,
+    *,
+    forbidden_file: FilePath | None = None,
+    digits: int | None = None,
+    usual_digits: int | None = None,
+) -> Space:
+    """The space that a parameters file, and perhaps a forbidden file, declare.
+
+    Reals get the file's own digits, else `digits`, else `usual_digits` if their bounds need no more.
+    """
+    if digits is not None:
+        digits = whole_number("digits", digits, 1, MAX_DIGITS)
+    contents = _read_sections(path)
+    if forbidden_file is not None:
+        _read_forbidden(forbidden_file, contents)
+    if digits and contents.digits and digits != contents.digits:
+        _log.warning("%s sets digits = %d under [global], which wins over %d.", path, contents.digits, digits)
+    parameters: list[Parameter] = []
+    for parameter in contents.parameters:
+        where = contents.places[parameter.name]
+        if isinstance(parameter, Real):
+            parameter = _rounded(parameter, contents.digits or digits, usual_digits, where)
+        elif isinstance(parameter, Categorical | Ordinal):
+            _warn_of_odd_values(parameter, where)
+        parameters.append(parameter)
+    try:
+        return Space(parameters, contents.forbidden)
+    except DefinitionError as error:
+        raise InputError(f"{contents.places.get(error.culprit, path)}: {error}") from None
+
+
+def _read_sections(path: FilePath) -> _Contents:
+    contents = _Contents()
+    section = None
+    for number, whole_line in numbered_lines(path):
+        line = match.group().strip() if (match := _BEFORE_COMMENT.match(whole_line)) else ""
+        with located(where := place(path, number)):
+            if line.startswith("["):
+                section = "".join(line.lower().split())
+                if section not in _SECTIONS:
+                    raise InputError(
+                        f"Unknown section {shown(line)}.{suggestion(line[:80], _SECTIONS)} "
+                        "Write [forbidden] or [global] on a line of its own."
+                    )
+            elif section == "[forbidden]":
+                contents.forbid(line, where)
+            elif section == "[global]":
+                contents.digits = _global_digits(line)
+            else:
+                contents.declare(parse_declaration(line), where)
+    return contents
+
+
+def _global_digits(line: str) -> int:
+    if not (match := _DIGITS.fullmatch(line)):
+        raise InputError(
+            f"[global] holds only digits = N, not {shown(line)}. Parameters go before the sections."
+        )
+    number = as_number(match[1])
+    return whole_number("digits", match[1] if number is None else number, 1, MAX_DIGITS)
+
+
+def _read_forbidden(path: FilePath, contents: _Contents) -> None:
+    try:
+        for line, rule in split_expressions(read_source(path)):
+            contents.forbid(rule, place(path, line))
+    except ExpressionError as error:
+        raise InputError(f"{place(path, error.line)}: {error}") from None
+
+
+def _rounded(real: Real, asked: int | None, usual: int | None, where: str) -> Real:
+    digits = asked or usual
+    if digits is None:
+        return real
+    too_fine = [b for b in (real.lower, real.upper) if not isinstance(b, str) and round(b, digits) != b]
+    if too_fine and not asked:
+        return real
+    with located(where):
+        rounded = replace(real, digits=digits)
+    if too_fine:
+        _log.warning(
+            '%s: "%s" never reaches its bound %r, which has more than %d decimals. Raise digits.',
+            *(where, real.name, too_fine[0], digits),
+        )
+    return rounded
+
+
+def _warn_of_odd_values(choice: Categorical | Ordinal, where: str) -> None:
+    """Bare values keep, as in irace, two things that their author rarely means."""
+    for value in map(str, choice.values):
+        if len(value) > 1 and value[0] in "'‘“" and value[-1] in "'’”":
+            remedy = "Only plain double quotes are removed."
+        elif value != value.rstrip() and choice.switch.strip():
+            remedy = "A blank before a comma belongs to the value."
+        else:
+            continue
+        _log.warning('%s: "%s" has the value %s. %s', where, choice.name, shown(value), remedy)
+        return

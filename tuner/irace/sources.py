@@ -1,0 +1,44 @@
+"""What all the readers share: bounded text, and errors that give the file and the line."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..._errors import InputError
+from ...stats.text_files import read_text
+
+MAX_CHARACTERS = 10_000_000
+MAX_LINE = 100_000
+
+FilePath = str | os.PathLike[str]
+
+
+def place(path: FilePath, line: int) -> str:
+    return f"{path}, line {line}"
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Put `where` in front of an error's message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def read_source(path: FilePath) -> str:
+    text = read_text(path)
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"{path} has more than {MAX_CHARACTERS:,} characters. Is it the right file?")
+    return text
+
+
+def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
+    """The lines that are neither empty nor only a comment, without the blanks at their ends."""
+    for number, line in enumerate(read_source(path).split("\n"), 1):
+        if len(line) > MAX_LINE:
+            raise InputError(f"{place(path, number)} has more than {MAX_LINE:,} characters. Shorten it.")
+        # Joining files with `cat` leaves byte-order marks at the start of later lines.
+        line = line.lstrip("\ufeff").strip()
+        if line and not line.startswith("#"):
+            yield number, line
