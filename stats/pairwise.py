@@ -126,7 +126,7 @@ def paired_gains(a: ArrayLike, b: ArrayLike) -> Floats:
     first, second = _sample(a), _sample(b)
     if first.size != second.size:
         raise InputError(
-            f"A paired test needs one result of each algorithm per problem, not {first.size} and {second.size}."
+            f"A paired test needs as many results of each algorithm, not {first.size} and {second.size}."
         )
     return difference(second, first)
 

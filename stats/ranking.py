@@ -55,6 +55,7 @@ def _exponent(values: Floats) -> Floats:
 
 
 def _shift(values: Floats, places: Floats) -> Floats:
-    """values × 10^places, in two steps because the power alone may overflow."""
-    half = places // 2
-    return values * 10.0**half * 10.0 ** (places - half)
+    """values × 10^places. Dividing keeps small powers exact; a second step keeps large ones finite."""
+    first = np.clip(places, -300, 300)
+    power = 10.0 ** np.abs(first)
+    return np.where(first < 0, values / power, values * power) * 10.0 ** (places - first)

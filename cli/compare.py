@@ -1,0 +1,166 @@
+"""`racetune compare`: ranks, tests and figures from result files or output folders."""
+
+import io
+import re
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import InputError
+
+
+def _option(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar, show_default=False)
+
+
+def _flag(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+def command(
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="FILES...",
+            help="CSV, TSV, spaced text or xlsx, wide or long; one file per algorithm; output folders; "
+            "or - for standard input.",
+        ),
+    ] = None,
+    maximize: Annotated[bool, _flag("--maximize", "Higher is better. By default lower is.")] = False,
+    alpha: Annotated[float, _option("The significance level (0.05).", "LEVEL")] = 0.05,
+    by: Annotated[
+        str | None, _option("One block per value of a column, or per file, and a pooled one.", "COLUMN")
+    ] = None,
+    floor: Annotated[
+        float | None, _option("Raise smaller values to this one, such as 1e-8.", "VALUE")
+    ] = None,
+    aggregate: Annotated[
+        str | None, _option("How runs become one result: mean (default) or median.", "HOW")
+    ] = None,
+    format: Annotated[str, _option("text (default), markdown, latex, csv, html or json.", "NAME")] = "text",
+    json: Annotated[bool, _flag("--json", "The same as --format json.")] = False,
+    out: Annotated[Path | None, _option("Write all tables and figures into this folder.", "DIR")] = None,
+    control: Annotated[
+        str | None, _option("Test against this algorithm, not the best-ranked.", "NAME")
+    ] = None,
+    test: Annotated[str, _option("friedman (default), aligned-friedman or quade.", "NAME")] = "friedman",
+    tie_correction: Annotated[
+        bool, _flag("--tie-correction", "Correct Friedman and Quade for ties, as R does.")
+    ] = False,
+    posthoc: Annotated[
+        list[str] | None,
+        _option(
+            "Against the control: holm (default), bonferroni-dunn, holland, finner, hochberg, hommel, rom, li, "
+            "or all. Of several, the first decides.",
+            "NAMES",
+        ),
+    ] = None,
+    all_pairs: Annotated[
+        list[str] | None,
+        _option(
+            "Test all pairs: nemenyi, nemenyi-bonferroni, holm, shaffer, bergmann-hommel or wilcoxon-holm. "
+            "Of several, the first decides.",
+            "NAMES",
+        ),
+    ] = None,
+    wilcoxon: Annotated[
+        str, _option("standard (default), or lacroix2014 to reproduce that paper's tables.", "NAME")
+    ] = "standard",
+    sign_test: Annotated[bool, _flag("--sign-test", "Add the sign test against each rival.")] = False,
+    drop_ties: Annotated[
+        bool, _flag("--drop-ties", "In the sign test, drop ties instead of sharing them.")
+    ] = False,
+    contrasts: Annotated[bool, _flag("--contrasts", "Add contrast estimation.")] = False,
+    bayesian: Annotated[bool, _flag("--bayesian", "Add the Bayesian signed-rank test.")] = False,
+    rope: Annotated[
+        float | None, _option("Its region of practical equivalence, ± this (0).", "VALUE")
+    ] = None,
+    per_problem: Annotated[
+        bool, _flag("--per-problem", "Add mean ± standard deviation, rank-sum marks and A12 of the runs.")
+    ] = False,
+    algorithms: Annotated[list[str] | None, _option("Compare only these.", "NAMES")] = None,
+    exclude: Annotated[list[str] | None, _option("Leave out these algorithms or columns.", "NAMES")] = None,
+    drop_incomplete: Annotated[
+        bool, _flag("--drop-incomplete", "Leave out, and list, problems with missing results.")
+    ] = False,
+    transpose: Annotated[bool, _flag("--transpose", "Rows are algorithms and columns are problems.")] = False,
+    problem_column: Annotated[list[str] | None, _option("The columns that name a problem.", "NAMES")] = None,
+    algorithm_column: Annotated[
+        list[str] | None, _option("The columns that name an algorithm.", "NAMES")
+    ] = None,
+    run_column: Annotated[list[str] | None, _option("The columns that number repetitions.", "NAMES")] = None,
+    value_column: Annotated[str | None, _option("The column of results in a long table.", "NAME")] = None,
+    sheet: Annotated[str | None, _option("The sheet of a workbook.", "NAME")] = None,
+    decimal: Annotated[
+        str | None, _option('The decimal mark, "." or ",", where it is unclear.', "MARK")
+    ] = None,
+    encoding: Annotated[
+        str | None, _option("The encoding, such as cp1250, where it is unclear.", "NAME")
+    ] = None,
+) -> None:
+    """Rank algorithms over problems and test their differences.
+
+    Prints mean ranks, Friedman and Iman-Davenport, Holm and Wilcoxon against the best-ranked algorithm, and a
+    conclusion. NAMES are separated by commas, or given by repeating the option.
+    """
+    if not files and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("Give a file of results, as in: racetune compare results.csv")
+    if json and format.lower() not in ("text", "json"):
+        raise InputError(f"--json and --format {format} ask for different things. Give one of them.")
+
+    from ..stats import compare
+
+    comparison = compare(
+        files or "-",
+        maximize=maximize,
+        alpha=alpha,
+        by=by,
+        floor=floor,
+        aggregate=aggregate,
+        control=control,
+        test=test,
+        tie_correction=tie_correction,
+        posthoc=posthoc or "holm",
+        all_pairs=all_pairs or (),
+        wilcoxon=wilcoxon,
+        sign_test=sign_test,
+        drop_ties=drop_ties,
+        contrasts=contrasts,
+        bayesian=bayesian,
+        rope=rope,
+        per_problem=per_problem,
+        algorithms=_split(algorithms),
+        exclude=_split(exclude),
+        drop_incomplete=drop_incomplete,
+        transpose=transpose,
+        problem_column=_split(problem_column),
+        algorithm_column=_split(algorithm_column),
+        run_column=_split(run_column),
+        value_column=value_column,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    report = comparison.render("json" if json else format)
+    for kind, remarks in (("note", comparison.notes), ("warning", comparison.warnings)):
+        for remark in remarks:
+            print(f"{kind}: {remark}", file=sys.stderr)
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # what LaTeX and Markdown expect, whatever the code page
+    print(report, end="", flush=True)
+    if out is not None:
+        print(f"Writing tables and figures to {out} ...", file=sys.stderr)
+        with warnings.catch_warnings(record=True) as caught:
+            written = comparison.save(out)
+        for remark in dict.fromkeys(str(warning.message) for warning in caught):
+            print(f"warning: {remark}", file=sys.stderr)
+        print(f"Wrote {len(written)} files.", file=sys.stderr)
+
+
+def _split(options: list[str] | None) -> list[str]:
+    """Names between commas. A comma in brackets, as in "(1,4)-ES", or after a backslash belongs to a name."""
+    names = (name for text in options or [] for name in re.split(r"(?<!\\),(?![^(\[]*[)\]])", text))
+    return [name.strip().replace("\\,", ",") for name in names if name.strip()]

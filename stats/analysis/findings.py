@@ -1,0 +1,87 @@
+"""What an analysis finds. `better` names the winner only where a difference may be claimed."""
+
+from dataclasses import dataclass
+
+from ..pairwise import RankSumResult, SignResult, WilcoxonResult
+from ..procedures.estimates import Posterior
+from ..procedures.omnibus import Omnibus
+from ..ranking import Floats
+from ..reading.results import Results
+from .plan import Plan
+
+
+@dataclass(frozen=True)
+class RankPair:
+    """Two algorithms compared by their mean ranks."""
+
+    a: str
+    b: str
+    z: float
+    p: float
+    adjusted: dict[str, float]
+    """By method. The first decides."""
+    better: str | None
+
+    @property
+    def p_adjusted(self) -> float:
+        return next(iter(self.adjusted.values()))
+
+
+@dataclass(frozen=True)
+class WilcoxonPair:
+    a: str
+    b: str
+    result: WilcoxonResult
+    p_adjusted: float
+    better: str | None
+
+
+@dataclass(frozen=True)
+class AllPairs:
+    method: str
+    pairs: tuple[RankPair, ...]
+    critical_differences: dict[str, float]
+
+
+@dataclass(frozen=True)
+class RunCell:
+    """The runs of one algorithm on one problem and, for a rival, how the control fares against them."""
+
+    mean: float
+    sd: float
+    best: bool
+    test: RankSumResult | None
+    mark: str
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """One block of a comparison. Algorithms are in order of rank, best first, and then of name."""
+
+    results: Results
+    plan: Plan
+    ranks: dict[str, float]
+    """Friedman's mean ranks."""
+    test_ranks: dict[str, float]
+    """The mean ranks of the test that was chosen."""
+    standard_error: float
+    control: str
+    omnibus: dict[str, Omnibus]
+    """By name. Empty for two algorithms."""
+    may_claim: bool
+    posthoc: tuple[RankPair, ...]
+    wilcoxon: tuple[WilcoxonPair, ...]
+    sign_tests: dict[str, SignResult]
+    contrasts: Floats | None
+    bayesian: dict[str, Posterior]
+
+    @property
+    def algorithms(self) -> list[str]:
+        return list(self.test_ranks)
+
+    @property
+    def rivals(self) -> list[str]:
+        return [name for name in self.test_ranks if name != self.control]
+
+    def column(self, algorithm: str) -> int:
+        return self.results.algorithms.index(algorithm)

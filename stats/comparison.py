@@ -1,0 +1,118 @@
+"""`compare`: read a table of results, and test it."""
+
+from collections.abc import Sequence
+
+from .._errors import InputError
+from .analysis.across_problems import analyse
+from .analysis.block import Block
+from .analysis.plan import TESTS, Plan, choice, several
+from .pairwise import CONVENTIONS
+from .procedures.adjustments import CONTROL_METHODS
+from .procedures.all_pairs import PAIR_METHODS, check_pair_methods
+from .reading.layout import AGGREGATES, Layout
+from .reading.loading import load
+from .reading.sources import Source
+from .reading.vocabulary import suggests_maximizing
+from .result import Comparison
+
+Names = str | Sequence[str]
+
+
+def compare(
+    table: Source,
+    *,
+    maximize: bool = False,
+    alpha: float = 0.05,
+    by: str | None = None,
+    floor: float | None = None,
+    aggregate: str | None = None,
+    control: str | None = None,
+    test: str = "friedman",
+    tie_correction: bool = False,
+    posthoc: Names = "holm",
+    all_pairs: Names = (),
+    wilcoxon: str = "standard",
+    sign_test: bool = False,
+    drop_ties: bool = False,
+    contrasts: bool = False,
+    bayesian: bool = False,
+    rope: float | None = None,
+    per_problem: bool = False,
+    algorithms: Names = (),
+    exclude: Names = (),
+    drop_incomplete: bool = False,
+    transpose: bool = False,
+    problem_column: Names = (),
+    algorithm_column: Names = (),
+    run_column: Names = (),
+    value_column: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Comparison:
+    """Rank algorithms over problems and test their differences. Lower is better unless `maximize`.
+
+    `table` is a DataFrame, a file (CSV, TSV, spaced text or xlsx), an output folder, or a list of files; wide
+    or long. By default: Friedman and Iman-Davenport, then Holm and Wilcoxon against the best-ranked
+    algorithm; with two algorithms, Wilcoxon and the sign test.
+
+    Each keyword is the option of the same name in `racetune compare --help`. Bad input raises `InputError`.
+    """
+    aggregate = aggregate and choice("aggregate", aggregate, AGGREGATES)
+    every_method = ["holm", *CONTROL_METHODS] if _names(posthoc) == ("all",) else None
+    plan = Plan(
+        maximize=bool(maximize),
+        alpha=alpha,
+        control=None if control is None else str(control),
+        test=choice("test", test, TESTS),
+        tie_correction=tie_correction,
+        posthoc=several("post-hoc method", every_method or posthoc or "holm", CONTROL_METHODS),
+        all_pairs=several("method for all pairs", all_pairs or (), PAIR_METHODS),
+        wilcoxon=choice("Wilcoxon convention", wilcoxon, CONVENTIONS),
+        sign_test=sign_test or drop_ties,
+        drop_ties=drop_ties,
+        contrasts=contrasts,
+        rope=0.0 if bayesian and rope is None else rope,
+        per_problem=per_problem,
+        aggregate=aggregate or "mean",
+        floor=floor,
+    )
+    layout = Layout(
+        problem_columns=_names(problem_column),
+        algorithm_columns=_names(algorithm_column),
+        run_columns=_names(run_column),
+        value_column=value_column,
+        by=by,
+        transpose=transpose,
+        algorithms=_names(algorithms),
+        exclude=_names(exclude),
+        aggregate=aggregate,
+        floor=floor,
+        drop_incomplete=drop_incomplete,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    loaded = load(table, layout)
+    results, notes = loaded.results, list(loaded.notes)
+    check_pair_methods(plan.all_pairs, len(results.algorithms))
+    if per_problem and not results.has_runs:
+        raise InputError(
+            "--per-problem compares runs, but there is one result per problem. Give a row per run."
+        )
+    if loaded.measure and suggests_maximizing(loaded.measure) and not maximize:
+        notes.append(f'Lower "{loaded.measure}" is taken as better. If higher is, give --maximize.')
+    if len(results.algorithms) == 2 and (
+        plan.test != "friedman" or plan.all_pairs or plan.posthoc != ("holm",)
+    ):
+        notes.append("--test, --posthoc and --all-pairs need three algorithms or more, and were not used.")
+    groups = {
+        label: Comparison(Block(analyse(part, plan), f"{by} = {label}"), measure=loaded.measure)
+        for label, part in (results.split(loaded.by) if loaded.by is not None else {}).items()
+    }
+    pooled = Block(analyse(results, plan), f"{by} = all" if groups else "")
+    return Comparison(pooled, by, groups, measure=loaded.measure, dropped=loaded.dropped, notes=notes)
+
+
+def _names(given: Names | None) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else () if given is None else tuple(map(str, given))

@@ -1,0 +1,71 @@
+"""p-values adjusted for a family of hypotheses, as in García, Fernández, Luengo and Herrera (2010).
+
+statsmodels supplies the methods that it has, except Holm's: that is the default, and importing statsmodels
+takes longer than a whole analysis.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..ranking import Floats
+
+CONTROL_METHODS = {
+    "bonferroni-dunn": "Bonferroni-Dunn",
+    "holm": "Holm",
+    "holland": "Holland",
+    "finner": "Finner",
+    "hochberg": "Hochberg",
+    "hommel": "Hommel",
+    "rom": "Rom",
+    "li": "Li",
+}
+_IN_STATSMODELS = {
+    "bonferroni-dunn": "bonferroni",
+    "holland": "holm-sidak",
+    "hochberg": "simes-hochberg",
+    "hommel": "hommel",
+}
+
+
+def adjust(p: ArrayLike, method: str = "holm", alpha: float = 0.05) -> Floats:
+    """Adjusted p-values in the order given, by one of `CONTROL_METHODS`. Only Rom's depend on `alpha`."""
+    if method in _IN_STATSMODELS:
+        from statsmodels.stats.multitest import multipletests
+
+        return in_order(
+            p, lambda rising: np.asarray(multipletests(rising, method=_IN_STATSMODELS[method])[1])
+        )
+    return in_order(p, {"holm": _holm, "finner": _finner, "li": _li, "rom": lambda p: _rom(p, alpha)}[method])
+
+
+def in_order(p: ArrayLike, adjust_rising: Callable[[Floats], Floats]) -> Floats:
+    """Apply a method that expects rising p-values, and cap what it gives at 1."""
+    raw = np.asarray(p, dtype=float)
+    order = np.argsort(raw, kind="stable")
+    adjusted = np.empty_like(raw)
+    with np.errstate(divide="ignore"):  # log1p(−1) is rightly −∞
+        adjusted[order] = np.clip(adjust_rising(raw[order]), raw[order], 1.0)
+    return adjusted
+
+
+def _holm(p: Floats) -> Floats:
+    return np.maximum.accumulate(np.arange(p.size, 0, -1) * p)
+
+
+def _finner(p: Floats) -> Floats:
+    return np.maximum.accumulate(-np.expm1(p.size / np.arange(1, p.size + 1) * np.log1p(-p)))
+
+
+def _li(p: Floats) -> Floats:
+    return np.divide(p, p + (1 - p[-1]), out=np.zeros_like(p), where=p > 0)
+
+
+def _rom(p: Floats, alpha: float) -> Floats:
+    levels = [alpha, alpha / 2]
+    for i in range(3, p.size + 1):
+        powers = sum(alpha**j for j in range(1, i))
+        levels.append((powers - sum(math.comb(i, j) * levels[j] ** (i - j) for j in range(1, i - 1))) / i)
+    return np.minimum.accumulate(alpha / np.array(levels[: p.size]) * p[::-1])[::-1]

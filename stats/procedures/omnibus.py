@@ -1,0 +1,101 @@
+"""Do any of k algorithms differ? The Friedman, Iman-Davenport, aligned Friedman and Quade tests.
+
+Definitions follow García, Fernández, Luengo and Herrera (2010). scipy has only the tie-corrected Friedman
+test, which is not the one that the papers use.
+"""
+
+import math
+from dataclasses import dataclass
+from decimal import MAX_PREC, Decimal, localcontext
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from ..ranking import Floats, difference, rank
+
+
+@dataclass(frozen=True)
+class Omnibus:
+    statistic: float
+    p: float
+    df: tuple[int, ...]
+    """One number of degrees of freedom for χ², two for F."""
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """A test's mean ranks, and the standard error of a difference between two of them."""
+
+    means: Floats
+    standard_error: float
+    test: Omnibus
+
+
+def friedman(values: Floats, *, tie_correction: bool = False) -> Ranking:
+    n, k = values.shape
+    ranks = rank(values)
+    between, total = _sums_of_squares(ranks - (k + 1) / 2, None if tie_correction else n)
+    test = _chi_squared((k - 1) * between / total if between else 0.0, k - 1)
+    return Ranking(ranks.mean(axis=0), math.sqrt(k * (k + 1) / (6 * n)), test)
+
+
+def iman_davenport(values: Floats, *, tie_correction: bool = False) -> Omnibus:
+    """Friedman's statistic on the F scale. It is infinite when every problem gives the same order."""
+    n, k = values.shape
+    return _f_test(*_sums_of_squares(rank(values) - (k + 1) / 2, None if tie_correction else n), n, k)
+
+
+def aligned_friedman(values: Floats) -> Ranking:
+    """Ranks all values together, each less its problem's mean. The values must be finite."""
+    n, k = values.shape
+    with localcontext(prec=MAX_PREC):  # exact, as binary noise would break ties; times k, to avoid dividing
+        aligned = []
+        for row in values.tolist():
+            decimals = [Decimal(repr(value)) for value in row]
+            row_sum = sum(decimals)
+            aligned += [k * value - row_sum for value in decimals]
+    ranks = rank(np.array(aligned, dtype=object)).reshape(n, k)
+    size = n * k
+    centred = ranks - (size + 1) / 2
+    between = math.fsum(centred.sum(axis=0) ** 2)
+    within = size * (size**2 - 1) / 12 - math.fsum(centred.sum(axis=1) ** 2) / k
+    test = _chi_squared((k - 1) * between / within, k - 1)
+    return Ranking(ranks.mean(axis=0), math.sqrt(k * (size + 1) / 6), test)
+
+
+def quade(values: Floats, *, tie_correction: bool = False) -> Ranking:
+    """Weighs each problem by the rank of its range. The values must be finite."""
+    n, k = values.shape
+    ranks = rank(values)
+    weights = rank(difference(values.max(axis=1), values.min(axis=1)))[:, None]
+    squared_weights = None if tie_correction else n * (n + 1) * (2 * n + 1) // 6
+    test = _f_test(*_sums_of_squares(weights * (ranks - (k + 1) / 2), squared_weights), n, k)
+    error = math.sqrt(k * (k**2 - 1) * (2 * n + 1) / (18 * n * (n + 1)))
+    return Ranking((weights * ranks).sum(axis=0) / (n * (n + 1) / 2), error, test)
+
+
+def _sums_of_squares(scores: Floats, squared_weights: int | None) -> tuple[int, int]:
+    """Of the column totals, and of all scores: as observed or, given the rows' weights, as without ties.
+
+    Scores are multiples of ¼, so both sums are exact, in units of 1/16.
+    """
+    quarters = np.rint(4 * scores).astype(np.int64)
+    between = sum(total**2 for total in quarters.sum(axis=0).tolist())
+    if squared_weights is None:
+        return between, sum(np.square(quarters).sum(axis=1).tolist())
+    k = scores.shape[1]
+    return between, 16 * squared_weights * k * (k**2 - 1) // 12
+
+
+def _chi_squared(statistic: float, df: int) -> Omnibus:
+    return Omnibus(statistic, float(chdtrc(df, statistic)), (df,))
+
+
+def _f_test(between: int, total: int, n: int, k: int) -> Omnibus:
+    df = (k - 1, (k - 1) * (n - 1))
+    if between == 0 or n == 1:
+        return Omnibus(0.0, 1.0, df)
+    if between == n * total:
+        return Omnibus(math.inf, 0.0, df)
+    statistic = (n - 1) * between / (n * total - between)
+    return Omnibus(statistic, float(fdtrc(*df, statistic)), df)

@@ -1,0 +1,40 @@
+"""What users can say about a table when it is not recognised rightly."""
+
+from dataclasses import dataclass
+
+from ..._errors import InputError
+
+AGGREGATES = ("mean", "median")
+MAX_RUNS = 5_000_000
+MAX_CELLS = 60_000_000
+MAX_ALGORITHMS = 500
+
+
+@dataclass(frozen=True)
+class Layout:
+    problem_columns: tuple[str, ...] = ()
+    algorithm_columns: tuple[str, ...] = ()
+    run_columns: tuple[str, ...] = ()
+    value_column: str | None = None
+    by: str | None = None
+    transpose: bool = False
+    algorithms: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    aggregate: str | None = None
+    """None takes the mean, but does not vouch that repeated rows are runs."""
+    floor: float | None = None
+    drop_incomplete: bool = False
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'The decimal mark is "." or ",", not "{self.decimal}".')
+
+
+def check_size(name: str, count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"{name} has more than the limit of {limit:,} {things}. Aggregate the runs or split the table."
+        )

@@ -1,0 +1,120 @@
+"""Numbers as people, papers and spreadsheets write them."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..._errors import InputError
+from ..ranking import Floats
+
+_MISSING = {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "#n/a", "-", "--", "?", "."}
+_SIGNS = str.maketrans("−–—‐‑﹣－＋⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹’", "-------+-+0123456789'")
+_SPREAD = re.compile(r"\s*(?:±|\+/?-|\$?\\pm\$?)\s*[\d.,].*$|(?<=[\d%])\s*\([±\s]*[\d.,eE+\-%]+\)$")
+_NUMERAL = re.compile(r"([-+]?)(\d[\d.,]*|[.,]\d+)(?:[eEdD]([-+]?\d+))?(%?)")
+_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def is_missing(text: str) -> bool:
+    return text.strip().translate(_SIGNS).lower() in _MISSING
+
+
+def is_number(text: str) -> bool:
+    """Whether the text is a number with either decimal mark."""
+    plain = _plain(text)
+    return _value(plain, ".") is not None or _value(plain, ",") is not None
+
+
+def parse(
+    cells: NDArray[np.generic],
+    place: Callable[[int], str],
+    decimal: str | None,
+    *,
+    semicolons: bool,
+    hint: str,
+) -> Floats:
+    """The cells as floats, NaN where missing. `place` names the cell at a position, for errors."""
+    if cells.dtype != object:
+        return cells.astype(float)
+    if decimal != "," and "_" not in "".join(cells.tolist()):  # Python alone reads 1_000
+        with suppress(ValueError):
+            return cells.astype(float)
+    codes, texts = pd.factorize(cells)
+    plain = [_plain(text) for text in texts]
+
+    def quote(index: int) -> str:
+        return f'{place(int(np.argmax(codes == index)))}: "{texts[index].strip()[:60]}"'
+
+    mark = decimal or _decimal_mark(plain, quote, semicolons)
+    values = np.full(len(texts), np.nan)
+    for index, text in enumerate(plain):
+        if (value := _value(text, mark)) is not None:
+            values[index] = value
+        elif is_number(text):
+            raise InputError(
+                f'{quote(index)} is not a number with the decimal mark "{mark}". Correct the cell.'
+            )
+        elif not is_missing(text):
+            raise InputError(
+                f"{quote(index)} is not a number. Write a number, or Inf for a failed run{hint}."
+            )
+    return values[codes]
+
+
+def _plain(text: str) -> str:
+    """Without the spread after ±, marks of emphasis, typographic signs, and spaces between thousands."""
+    text = text.strip()
+    if _NUMERAL.fullmatch(text):
+        return text
+    text = _SPREAD.sub("", text.translate(_SIGNS).lstrip("'").strip("*†‡ ")).strip("* ")
+    text = re.sub(r"\s*[×x*·]\s*10\^?\{?([-+]?\d+)\}?$", r"e\1", text)
+    return re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))|\s+(?=%)|(?<=^[-+])\s+", "", text).replace("∞", "inf")
+
+
+def _value(plain: str, mark: str) -> float | None:
+    match = _NUMERAL.fullmatch(plain)
+    if match is None:
+        return float(plain) if re.fullmatch(r"[-+]?inf(inity)?", plain, re.IGNORECASE) else None
+    sign, digits, exponent, percent = match.groups()
+    whole, _, fraction = digits.partition(mark)
+    separator = _OTHER_MARK[mark]
+    if separator in whole and _GROUPED[separator].fullmatch(whole) and not exponent:
+        whole = whole.replace(separator, "")
+    if not (whole + fraction).isdecimal() or len(exponent or "") > 6:
+        return None
+    return float(f"{sign}{whole}.{fraction}e{int(exponent or 0) - 2 * len(percent)}")
+
+
+def _decimal_mark(plain: list[str], quote: Callable[[int], str], semicolons: bool) -> str:
+    """The mark that the cells prove. 1,234 and 1.234 prove nothing by themselves."""
+    if not any("," in text for text in plain):
+        return "."
+    proof: dict[str, int] = {}
+    doubt: dict[str, int] = {}
+    has_thousands = False
+    for index, text in enumerate(plain):
+        marks = [mark for mark in ".," if mark in text]
+        if not marks or (len(marks) == 1 and marks[0] in proof and marks[0] in doubt):
+            continue
+        readable = [mark for mark in ".," if _value(text, mark) is not None]
+        if len(readable) == 2:
+            doubt.setdefault(marks[0], index)
+        elif readable:
+            proof.setdefault(readable[0], index)
+            has_thousands |= _OTHER_MARK[readable[0]] in text
+    if len(proof) == 2:
+        raise InputError(
+            f"{quote(proof[','])} has a decimal comma, but {quote(proof['.'])} has a decimal point. "
+            "Use one mark throughout."
+        )
+    mark = next(iter(proof), "," if semicolons and "," in doubt else ".")
+    if _OTHER_MARK[mark] in doubt and not has_thousands:
+        raise InputError(
+            f"{quote(doubt[_OTHER_MARK[mark]])} may have a decimal mark or a thousands separator. "
+            'Say which is the decimal mark, with --decimal "," or --decimal ".".'
+        )
+    return mark

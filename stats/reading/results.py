@@ -1,0 +1,75 @@
+"""A complete table of results: every algorithm has at least one run on every problem."""
+
+from dataclasses import dataclass, replace
+from decimal import MAX_PREC, Decimal, localcontext
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..ranking import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    algorithms: tuple[str, ...]
+    problems: tuple[str, ...]
+    keys: dict[str, NDArray[np.object_]]
+    """For each column that identifies problems, such as "dim", its label on each problem."""
+    values: Floats
+    """Problems × algorithms, runs aggregated, in the units of the input."""
+    counts: NDArray[np.int64]
+    starts: NDArray[np.int64]
+    all_runs: Floats
+    """The runs of a cell lie in rising order, `counts` of them from `starts`."""
+
+    @property
+    def has_runs(self) -> bool:
+        return bool(self.counts.max() > 1)
+
+    def runs(self, problem: int, algorithm: int) -> Floats:
+        start = self.starts[problem, algorithm]
+        return self.all_runs[start : start + self.counts[problem, algorithm]]
+
+    def split(self, key: str) -> dict[str, "Results"]:
+        """One table for each label of `key`: by size if they are numbers, else in order of appearance."""
+        labels = list(dict.fromkeys(self.keys[key].tolist()))
+        if all(label.replace(".", "", 1).isdecimal() for label in labels):
+            labels.sort(key=float)
+        return {label: self._subset(np.flatnonzero(self.keys[key] == label)) for label in labels}
+
+    def _subset(self, rows: NDArray[np.intp]) -> "Results":
+        return replace(
+            self,
+            problems=tuple(self.problems[i] for i in rows),
+            keys={key: labels[rows] for key, labels in self.keys.items()},
+            values=self.values[rows],
+            counts=self.counts[rows],
+            starts=self.starts[rows],
+        )
+
+
+def aggregate(runs: Floats, starts: NDArray[np.int64], counts: NDArray[np.int64], method: str) -> Floats:
+    """The mean or median of each cell's sorted runs. Those that are equal in decimal come out equal."""
+    if method == "median":
+        runs = np.stack([runs[starts + (counts - 1) // 2], runs[starts + counts // 2]], axis=-1).ravel()
+        starts, counts = np.arange(0, runs.size, 2).reshape(starts.shape), np.full_like(counts, 2)
+    lowest, highest = runs[starts], runs[starts + counts - 1]
+    varies = lowest != highest
+    if not varies.any():
+        return lowest
+    with np.errstate(invalid="ignore", over="ignore"):
+        shares = runs / counts.ravel().repeat(counts.ravel())
+        means = np.where(varies, np.add.reduceat(shares, starts.ravel()).reshape(starts.shape), lowest)
+        # Where rounding could decide a rank, the mean is taken again exactly.
+        slack = 1e-12 * np.where(np.isfinite(means), np.maximum(np.abs(lowest), np.abs(highest)), 0.0)
+        order = np.argsort(means, axis=1)
+        ordered, margin = np.take_along_axis(means, order, 1), np.take_along_axis(slack, order, 1)
+        close = np.diff(ordered, axis=1) <= margin[:, 1:] + margin[:, :-1]
+    doubtful = np.empty_like(varies)
+    np.put_along_axis(doubtful, order, np.pad(close, ((0, 0), (1, 0))) | np.pad(close, ((0, 0), (0, 1))), 1)
+    with localcontext(prec=MAX_PREC):
+        for i, j in np.argwhere(doubtful & varies & np.isfinite(means)):
+            cell = runs[starts[i, j] : starts[i, j] + counts[i, j]].tolist()
+            means[i, j] = float(Fraction(sum(Decimal(repr(run)) for run in cell)) / len(cell))
+    return means
