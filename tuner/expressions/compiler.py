@@ -12,7 +12,7 @@ from .syntax import COMPARISONS, Call, Chain, Constant, Name, Node, Unary, parse
 from .tokens import ExpressionError
 from .values import RValue, Scalar, items
 
-MAX_WORK = 500_000  # values read by all the operations of one expression, or of one scenario file
+MAX_WORK = 50_000  # values read by all the operations of one expression
 
 Variables = Mapping[str, Scalar]
 Run = Callable[[Variables], RValue]
@@ -44,14 +44,13 @@ def _constant(value: RValue) -> Code:
 class Compiler:
     """Compiles trees over `variables`, and refuses those that would take too much work to evaluate."""
 
-    def __init__(
-        self, variables: Collection[str] = (), functions: Mapping[str, Function] = FUNCTIONS
-    ) -> None:
+    def __init__(self, variables: Collection[str], functions: Mapping[str, Function], most_work: int) -> None:
         self.constants = dict(_BUILT_IN)
         self.comparisons: list[Comparison] = []
         self._variables = variables
         self._functions = functions
-        self._work = 0
+        self._most_work = most_work
+        self.work = 0
 
     def compile(self, node: Node) -> Code:
         match node:
@@ -145,9 +144,11 @@ class Compiler:
 
     def charge(self, value: RValue) -> None:
         """Count a value against the limit of work; 20 characters of text count as one more value."""
-        self._work += sum(1 + len(x) // 20 if isinstance(x, str) else 1 for x in items(value))
-        if self._work > MAX_WORK:
-            raise ExpressionError(f"This needs more than {MAX_WORK:,} values. Use shorter vectors and texts.")
+        self.work += sum(1 + len(x) // 20 if isinstance(x, str) else 1 for x in items(value))
+        if self.work > self._most_work:
+            raise ExpressionError(
+                f"This needs more than {self._most_work:,} values. Use shorter vectors and texts."
+            )
 
 
 def _fold(first: Run, growing_steps: list[tuple[Binary, Run]]) -> Run:
@@ -168,15 +169,15 @@ def _fold(first: Run, growing_steps: list[tuple[Binary, Run]]) -> Run:
 class Expression:
     """An R expression over `variables` that gives one value. A variable without a value is NA."""
 
-    def __init__(self, text: str, variables: Collection[str] = ()) -> None:
-        compiler = Compiler(variables)
+    def __init__(self, text: str, variables: Collection[str] = (), most_work: int = MAX_WORK) -> None:
+        compiler = Compiler(variables, FUNCTIONS, most_work)
         code = compiler.compile(parse(text))
         if isinstance(code.sample, tuple):
             raise ExpressionError(
                 f"The expression gives {len(code.sample)} values, not one. "
                 "To test against several values, write x %in% c(...)."
             )
-        self.text = text
+        self.work = compiler.work
         self.names = code.names
         self.comparisons = tuple(compiler.comparisons)
         self._run = code.run

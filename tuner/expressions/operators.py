@@ -137,7 +137,7 @@ def _sequence(a: RValue, b: RValue) -> RValue:
 
 def in_sequence(x: RValue, a: RValue, b: RValue) -> RValue:
     """`x %in% a:b`, without making the sequence. A range with a missing end holds nothing."""
-    if a is None or b is None:
+    if any(map(is_missing, items(a) + items(b))):
         return each(lambda _: False)(x)
     first, last = _ends(a, b)
 

@@ -11,6 +11,7 @@ from .syntax import Parser
 from .tokens import ExpressionError
 from .values import RValue, as_text, items, vector
 
+MAX_WORK = 500_000  # values read by all the operations of one file
 MAX_TEXT = 2_000_000  # characters made by one call of paste
 
 
@@ -55,7 +56,7 @@ def _helpers(folder: Path) -> dict[str, Function]:
 def assignments(text: str, folder: Path) -> Iterator[Assignment]:
     """Each `name = value` or `name <- value`. Values may use earlier names; `getwd()` is `folder`."""
     parser = Parser(text)
-    compiler = Compiler(functions=FUNCTIONS | _helpers(folder))
+    compiler = Compiler((), FUNCTIONS | _helpers(folder), MAX_WORK)
     for first in parser.statements():
         parser.take()
         if first.kind != "name" or not parser.accept("=", "<-"):

@@ -53,7 +53,7 @@ _CODE_WORDS = {"function", "if", "else", "for", "while", "repeat"}
 
 def tokenize(text: str) -> Iterator[Token]:
     """The tokens one at a time, so that faults are met in reading order; then "end" for ever."""
-    position, line = 0, 1
+    text, position, line = text.rstrip(), 0, 1
     while position < len(text):
         match = _TOKEN.match(text, position)
         if match is None:

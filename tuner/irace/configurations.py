@@ -7,7 +7,7 @@ from collections import Counter
 from ..._errors import InputError, suggestion
 from ..space import Configuration, Space, Value
 from ..space.base import shown
-from .sources import FilePath, located, numbered_lines, place
+from .sources import MAX_LIST_CHARACTERS, FilePath, located, numbered_lines, place
 
 _FIELD = re.compile(
     r"""\s*+(?:(?P<quote>["'])(?P<quoted>(?:\\.|(?!(?P=quote)).)*+)(?P=quote)|(?P<bare>[^\s"'#][^\s#]*))"""
@@ -17,7 +17,7 @@ _log = logging.getLogger("racetune")
 
 def read_configurations(path: FilePath, space: Space) -> list[Configuration]:
     """The rows, each checked against `space`. Forbidden ones are left for the caller to drop."""
-    lines = list(numbered_lines(path))
+    lines = list(numbered_lines(path, MAX_LIST_CHARACTERS))
     if len(lines) < 2:
         _log.warning("%s holds no configuration: it needs a row of names, then a row of values.", path)
         return []

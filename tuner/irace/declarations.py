@@ -12,6 +12,7 @@ _SWITCH = re.compile(r'\s*"([^"]*)"')
 _TYPE = re.compile(r"\s*([co]|[ir](?:\s*,\s*log)?)(?=[\s(]|$)")
 _BEFORE_CONDITION = re.compile(r'(?:"[^"]*"|[^"|])*+')
 _VALUE = re.compile(r'\s*+(?:"([^"]*)"\s*|([^,"][^,]*))(?:,|$)')
+_REOPENED = re.compile(r"[^()]*+\)[^(]*+\(")
 _BOUND_PIECE = re.compile(r'"[^"]*"|[(),]|[^"(),]+')
 
 
@@ -66,7 +67,7 @@ def _values(name: str, domain: str) -> list[str]:
                 f'The values of "{name}" cannot be read from {shown(domain[position:].strip())} on. '
                 'Put one comma between values, and write an empty value as "".'
             )
-        if match[2] and (match[2].count(")") > match[2].count("(") and "(" in match[2]):
+        if match[2] and _REOPENED.match(match[2]):
             raise InputError(
                 f'The values of "{name}" run on into {shown(match[2])}. Put "|" before a condition.'
             )

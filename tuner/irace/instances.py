@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..._errors import InputError
 from .arguments import split_words
-from .sources import FilePath, numbered_lines
+from .sources import MAX_LIST_CHARACTERS, FilePath, numbered_lines
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def read_instances(folder: FilePath | None = None, file: FilePath | None = None)
     """The files below `folder`, or the lines of `file`, each put after `folder` if there is one."""
     root = None if folder is None else Path(folder).absolute()
     if file is not None:
-        lines = [line.partition("#")[0].rstrip() for _, line in numbered_lines(file)]
+        lines = [line.partition("#")[0].rstrip() for _, line in numbered_lines(file, MAX_LIST_CHARACTERS)]
         if not lines:
             raise InputError(f"{file} lists no instances. Write one on each line.")
         return [Instance.from_line(line, root) for line in lines]

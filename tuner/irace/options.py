@@ -41,8 +41,8 @@ def _option(flags: str, kind: Kind, default: Any, meaning: str, **more: Any) -> 
     return field(metadata={"option": Option(tuple(flags.split()), kind, default, meaning, **more)})
 
 
-def _r_only(meaning: str, instead: str, *, refused: bool = True) -> Any:
-    return _option("", R_OBJECT, None, meaning, instead=instead, refused=refused)
+def _r_only(meaning: str, instead: str, *, refused: bool = True, only_in: int | None = None) -> Any:
+    return _option("", R_OBJECT, None, meaning, instead=instead, refused=refused, only_in=only_in)
 
 
 _RESUME = "Every run is saved in the output folder (--out), and the same command resumes from it."
@@ -160,9 +160,9 @@ class Scenario:
         instead="Runs always go to the next free worker; --workers sets their number.")
     mpi: bool = _option("--mpi", BOOLEAN, 0, "use MPI", instead="Use --workers for parallel runs.")
     batchmode: str = _option("--batchmode", _QUEUES, 0, "queue of a cluster", instead=_CLUSTER, refused=True)
-    parameters: None = _r_only("the parameters", "Use parameterFile, or build a Space in Python.")
+    parameters: None = _r_only("the parameters", "Use parameterFile, or build a Space in Python.", only_in=4)
     init_configurations: None = _r_only("initial configurations", "Use configurationsFile.")
-    forbidden_exps: None = _r_only("forbidden combinations", "Use [forbidden] in the parameters file.")
+    forbidden_exps: None = _r_only("forbidden rules", "Use [forbidden] in the parameters file.", only_in=3)
     repair_configuration: None = _r_only(
         "function that amends configurations",
         "Use [forbidden] or dependent bounds in the parameters file, or repair in the target.")

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from ..._errors import InputError, suggestion, whole_number
-from ..expressions import ExpressionError, as_number, split_expressions
+from ..expressions import ExpressionError, split_expressions
 from ..space import Categorical, Ordinal, Parameter, Real, Space
 from ..space.base import shown
 from ..space.ranges import MAX_DIGITS
@@ -23,7 +23,8 @@ _log = logging.getLogger("racetune")
 class _Contents:
     parameters: list[Parameter] = field(default_factory=list)
     forbidden: list[str] = field(default_factory=list)
-    places: dict[str, str] = field(default_factory=dict)  # by parameter name or rule text
+    places: dict[str, str] = field(default_factory=dict)  # by parameter name
+    rule_places: dict[str, str] = field(default_factory=dict)
     digits: int | None = None
 
     def declare(self, parameter: Parameter, where: str) -> None:
@@ -32,7 +33,7 @@ class _Contents:
 
     def forbid(self, rule: str, where: str) -> None:
         self.forbidden.append(rule)
-        self.places.setdefault(rule, where)
+        self.rule_places.setdefault(rule, where)
 
 
 def read_space(
@@ -64,7 +65,8 @@ def read_space(
     try:
         return Space(parameters, contents.forbidden)
     except DefinitionError as error:
-        raise InputError(f"{contents.places.get(error.culprit, path)}: {error}") from None
+        where = contents.places.get(error.parameter or "") or contents.rule_places.get(error.rule or "", path)
+        raise InputError(f"{where}: {error}") from None
 
 
 def _read_sections(path: FilePath) -> _Contents:
@@ -94,8 +96,9 @@ def _global_digits(line: str) -> int:
         raise InputError(
             f"[global] holds only digits = N, not {shown(line)}. Parameters go before the sections."
         )
-    number = as_number(match[1])
-    return whole_number("digits", match[1] if number is None else number, 1, MAX_DIGITS)
+    return whole_number(
+        "digits", int(match[1]) if re.fullmatch("[0-9]{1,9}", match[1]) else match[1], 1, MAX_DIGITS
+    )
 
 
 def _read_forbidden(path: FilePath, contents: _Contents) -> None:

@@ -1,16 +1,20 @@
 """What all the readers share: bounded text, and errors that give the file and the line."""
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..._errors import InputError
-from ...stats.text_files import read_text
+from ...stats.text_files import decode, read_bytes
 
-MAX_CHARACTERS = 10_000_000
+MAX_CHARACTERS = 1_000_000
+MAX_LIST_CHARACTERS = 20_000_000  # instances and configurations
 MAX_LINE = 100_000
 
 FilePath = str | os.PathLike[str]
+
+_log = logging.getLogger("racetune")
 
 
 def place(path: FilePath, line: int) -> str:
@@ -26,16 +30,20 @@ def located(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def read_source(path: FilePath) -> str:
-    text = read_text(path)
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(f"{path} has more than {MAX_CHARACTERS:,} characters. Is it the right file?")
+def read_source(path: FilePath, limit: int = MAX_CHARACTERS) -> str:
+    text, guess = decode(read_bytes(path), str(path))
+    if guess:
+        _log.warning(
+            "%s is not UTF-8, and was read as %s. If accents come out wrong, save it as UTF-8.", path, guess
+        )
+    if len(text) > limit:
+        raise InputError(f"{path} has more than {limit:,} characters. Is it the right file?")
     return text
 
 
-def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
+def numbered_lines(path: FilePath, limit: int = MAX_CHARACTERS) -> Iterator[tuple[int, str]]:
     """The lines that are neither empty nor only a comment, without the blanks at their ends."""
-    for number, line in enumerate(read_source(path).split("\n"), 1):
+    for number, line in enumerate(read_source(path, limit).split("\n"), 1):
         if len(line) > MAX_LINE:
             raise InputError(f"{place(path, number)} has more than {MAX_LINE:,} characters. Shorten it.")
         # Joining files with `cat` leaves byte-order marks at the start of later lines.

@@ -32,7 +32,8 @@ class Unset(enum.Enum):
 def shown(value: object) -> str:
     """A value for an error message: on one line, and cut short if long."""
     if isinstance(value, str):
-        return json.dumps(value if len(value) <= 80 else value[:77] + "...", ensure_ascii=False)
+        text = value if len(value) <= 80 else value[:77] + "..."
+        return repr(text) if not text.isprintable() else f"'{text}'" if '"' in text else f'"{text}"'
     return " ".join(reprlib.repr(value).split())
 
 

@@ -18,6 +18,7 @@ def all_configurations(
     due: list[list[Rule]] = [[] for _ in steps]
     for rule in forbidden:
         due[max((depth_of[name] for name in rule.names), default=0)].append(rule)
+    weights = [1 + sum(rule.work for rule in rules) // 20 for rules in due]  # long rules count as several
 
     found: list[Configuration] = []
     values: Configuration = {}
@@ -40,7 +41,7 @@ def all_configurations(
             if next(path[-1], "exhausted"):
                 path.pop()
             elif is_dead_end(len(path)):
-                dead_ends += 1
+                dead_ends += weights[len(path) - 1]
             else:
                 break
         else:

@@ -119,7 +119,7 @@ class Range(BaseParameter):
             if self._names_in("bound", bound):
                 return bound.strip()
             try:
-                value = Expression(bound).value({})
+                value = Expression(bound, most_work=1000).value({})
             except ExpressionError as error:
                 raise InputError(f'In the bound of "{self.name}", {shown(bound)}: {error}') from None
         number = _finite(value)

@@ -9,6 +9,7 @@ from .choices import Choice, Ordinal
 from .rules import Parameter, Rule
 
 _MOST_TRIALS = 200  # per comparison
+_MOST_WORK = 5000  # of a rule that is tried so often
 _EQUALITIES = ("==", "!=", "%in%")
 
 
@@ -36,6 +37,8 @@ def check_types(rule: Rule, parameters: Mapping[str, Parameter], *, is_bound: bo
 
 def doubts(rule: Rule, parameters: Mapping[str, Parameter]) -> Iterator[str]:
     """A warning if the rule, read as R reads it, is unlikely to do what its author meant."""
+    if rule.work > _MOST_WORK:
+        return
     found = (_doubt(comparison, parameters) for comparison in rule.comparisons)
     for doubt in islice(filter(None, found), 1):
         yield f"In {rule.place}: {doubt}"

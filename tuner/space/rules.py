@@ -11,22 +11,25 @@ from .base import Value, shown
 from .choices import Categorical, Ordinal
 from .ranges import Integer, Range, Real
 
+MAX_TOTAL_WORK = 500_000
+
 Parameter = Real | Integer | Ordinal | Categorical
 
 
 class DefinitionError(InputError):
-    """A fault in a space. `culprit` is a parameter's name or a rule's text, so a reader can find its line."""
+    """A fault in a space. It holds the parameter's name or the rule's text, so a reader can find its line."""
 
-    def __init__(self, message: str, culprit: str = "") -> None:
+    def __init__(self, message: str, parameter: str | None = None, rule: str | None = None) -> None:
         super().__init__(message)
-        self.culprit = culprit
+        self.parameter = parameter
+        self.rule = rule
 
 
 class Rule(Expression):
     """An expression that knows its role in the space, for messages."""
 
-    def __init__(self, text: str, names: Collection[str], role: str = "", owner: str | None = None) -> None:
-        self.culprit = owner or text
+    def __init__(self, text: str, names: Collection[str], role: str, owner: str | None) -> None:
+        self.culprit = (owner, None) if owner else (None, text)
         self.place = (
             f'the {role} of "{owner}", {shown(text)}' if owner else f"the forbidden rule {shown(text)}"
         )
@@ -38,20 +41,38 @@ class Rule(Expression):
         try:
             yield
         except ExpressionError as error:
-            raise DefinitionError(f"In {self.place}: {error}", self.culprit) from None
+            raise DefinitionError(f"In {self.place}: {error}", *self.culprit) from None
+
+
+class RuleMaker:
+    """Makes the rules of one space, and limits the work of them all together."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self._names = names
+        self._work = 0
+
+    def make(self, text: str, role: str = "", owner: str | None = None) -> Rule:
+        rule = Rule(text, self._names, role, owner)
+        self._work += rule.work
+        if self._work > MAX_TOTAL_WORK:
+            raise DefinitionError(
+                f"The expressions need more than {MAX_TOTAL_WORK:,} values in all. Use shorter vectors.",
+                *rule.culprit,
+            )
+        return rule
 
 
 class Step:
     """One parameter, with what it needs to know of the parameters before it."""
 
-    def __init__(self, parameter: Parameter, names: Collection[str]) -> None:
+    def __init__(self, parameter: Parameter, rules: RuleMaker) -> None:
         self.parameter = parameter
         self.name = parameter.name
         self.condition = None
         if parameter.condition is not None:
-            self.condition = Rule(parameter.condition, names, "condition", self.name)
+            self.condition = rules.make(parameter.condition, "condition", self.name)
         declared = (parameter.lower, parameter.upper) if isinstance(parameter, Range) else ()
-        self._bounds = [Rule(b, names, "bound", self.name) if isinstance(b, str) else b for b in declared]
+        self._bounds = [rules.make(b, "bound", self.name) if isinstance(b, str) else b for b in declared]
         self.bound_rules = [bound for bound in self._bounds if isinstance(bound, Rule)]
         self._bound_names = {name for rule in self.bound_rules for name in rule.names}
         self.needs = self._bound_names.union(self.condition.names if self.condition else ())

@@ -13,7 +13,7 @@ from .choices import Categorical, Ordinal
 from .enumeration import all_configurations
 from .ranges import Integer, Real
 from .review import check_types, doubts
-from .rules import DefinitionError, Parameter, Rule, Step, in_dependency_order
+from .rules import DefinitionError, Parameter, RuleMaker, Step, in_dependency_order
 
 _TYPES = {"real": Real, "integer": Integer, "ordinal": Ordinal, "categorical": Categorical}
 _log = logging.getLogger("racetune")
@@ -48,8 +48,9 @@ class Space:
         if count > 1:
             raise DefinitionError(f'"{name}" is declared more than once. Rename or remove one.', name)
         self._by_name = {parameter.name: parameter for parameter in self.parameters}
-        self._steps = in_dependency_order([Step(parameter, self._by_name) for parameter in self.parameters])
-        self._forbidden = [Rule(text, self._by_name) for text in self.forbidden]
+        rules = RuleMaker(self._by_name)
+        self._steps = in_dependency_order([Step(parameter, rules) for parameter in self.parameters])
+        self._forbidden = [rules.make(text) for text in self.forbidden]
         for step in self._steps:
             for bound in step.bound_rules:
                 check_types(bound, self._by_name, is_bound=True)
@@ -98,7 +99,7 @@ class Space:
     def check(self, mapping: Mapping[str, object]) -> Configuration:
         """A user's configuration in the space's own types, order and digits. It may still be forbidden.
 
-        Fixed parameters may be left out. Inactive ones must be left out, None, NaN or "NA".
+        Fixed parameters may be left out. Inactive ones must be left out, None, NaN, "NA" or "".
         """
         if not hasattr(mapping, "keys"):
             raise InputError(f"A configuration must be a dict of names and values, not {shown(mapping)}.")
@@ -197,7 +198,7 @@ def _listed(given: Any, kind: Any, expectation: str) -> tuple[Any, ...]:
 
 def _is_absent(value: object) -> bool:
     if isinstance(value, str):
-        return value in ("NA", "<NA>")
+        return value in ("NA", "<NA>", "")
     return value is None or value is Unset.UNSET or (isinstance(value, float) and value != value)
 
 
