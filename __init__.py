@@ -7,19 +7,24 @@ if TYPE_CHECKING:
     from ._errors import InputError, WorkError
     from .algorithms import minimize
     from .stats import compare
-    from .studies import tune
+    from .studies.tuning.api import tune
+    from .studies.tuning.result import Tuning
     from .suites import get_suite
+    from .tuner.racing.settings import Capping, RaceSettings
     from .tuner.space import Categorical, Integer, Ordinal, Real, Space
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Capping",
     "Categorical",
     "InputError",
     "Integer",
     "Ordinal",
+    "RaceSettings",
     "Real",
     "Space",
+    "Tuning",
     "WorkError",
     "compare",
     "get_suite",
@@ -29,17 +34,20 @@ __all__ = [
 
 # Loaded on first use, so that `--help` is quick and `compare` needs neither Numba nor Optuna.
 _HOMES = {
+    "Capping": ".tuner.racing.settings",
     "Categorical": ".tuner.space",
     "InputError": "._errors",
     "Integer": ".tuner.space",
     "Ordinal": ".tuner.space",
+    "RaceSettings": ".tuner.racing.settings",
     "Real": ".tuner.space",
     "Space": ".tuner.space",
+    "Tuning": ".studies.tuning.result",
     "WorkError": "._errors",
     "compare": ".stats",
     "get_suite": ".suites",
     "minimize": ".algorithms",
-    "tune": ".studies",
+    "tune": ".studies.tuning.api",
 }
 
 

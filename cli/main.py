@@ -1,6 +1,7 @@
 """The entry points: they find the command, and turn errors into one line and an exit status."""
 
 import io
+import logging
 import os
 import signal
 import sys
@@ -31,6 +32,7 @@ def main(arguments: Sequence[str], only: str | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy code page lacks α and −
+    logging.basicConfig(format="warning: %(message)s", handlers=[_StandardError()])
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a scheduler's stop is an ordinary one
     try:
         status = _application(only)(list(arguments), prog_name=only or "racetune", standalone_mode=False)
@@ -77,6 +79,13 @@ def _overview(
         raise typer.Exit
     if context.invoked_subcommand is None:
         print(context.get_help())
+
+
+class _StandardError(logging.Handler):
+    """Looks the stream up for each record, since a progress bar replaces it while it is drawn."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(self.format(record), file=sys.stderr)
 
 
 def _fail(message: str, status: int) -> int:

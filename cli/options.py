@@ -1,0 +1,41 @@
+"""The options that several commands share, so that a flag means the same in each."""
+
+import json
+from typing import Annotated, Any
+
+from typer import Option
+
+Seed = Annotated[
+    int | None, Option("--seed", metavar="N", help="The seed of all random choices. [default: 1]")
+]
+Workers = Annotated[int | None, Option("--workers", metavar="N", help="Runs at a time. [default: all cores]")]
+Out = Annotated[
+    str | None,
+    Option(
+        "--out",
+        metavar="FOLDER",
+        help="The output folder. [default: named after the set-up, in racetune-results]",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+Suites = Annotated[
+    list[str] | None, Option("--suite", metavar="NAME...", help="cec2005, soco2011, bbob or bbob-noisy.")
+]
+Dims = Annotated[
+    list[int] | None, Option("--dim", metavar="D...", help="Dimensions. [default: the suite's usual one]")
+]
+Functions = Annotated[
+    list[str] | None, Option("--functions", metavar="LIST", help="Such as 1-14 or 1,3,9-12. [default: all]")
+]
+MaxEvals = Annotated[
+    float | None,
+    Option("--max-evals", metavar="N", help="Evaluations in each run. [default: the suite's protocol]"),
+]
+Shifts = Annotated[
+    str | None, Option("--shifts", metavar="FILE", help="The official shift vectors of soco2011, as CSV.")
+]
+
+
+def print_json(value: Any) -> None:
+    """Strict JSON: a NaN or an infinity would be a fault of ours, and raises."""
+    print(json.dumps(value, indent=2, allow_nan=False))

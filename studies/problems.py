@@ -1,0 +1,86 @@
+"""Which benchmark problems a study runs on."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from .._errors import InputError
+from ..suites import Problem, Suite, get_suite
+
+_RANGE = re.compile(r"[fF]?(\d{1,6})(?:[-:][fF]?(\d{1,6}))?")
+
+
+class ProblemChoice(NamedTuple):
+    """A function of a suite in one dimension. Its instances, where it has any, count as repetitions."""
+
+    suite: Suite
+    function: int
+    dim: int
+
+    def problem(self, run: int = 1) -> Problem:
+        return self.suite.problem(self.function, self.dim, instance=self.suite.instance_of_run(run))
+
+    def __str__(self) -> str:
+        return f"{self.suite.name} F{self.function} D{self.dim}"
+
+
+def function_numbers(words: Iterable[str]) -> list[int]:
+    """The numbers in words such as "1-14" and "3,7,F20", in rising order."""
+    numbers: set[int] = set()
+    for part in re.split(r"[,\s]+", " ".join(words).strip(", ")):
+        match = _RANGE.fullmatch(part)
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (1, 0)
+        if first > last:
+            raise InputError(
+                f'Cannot read the functions "{part}". Give numbers or rising ranges, as in 1-14,17.'
+            )
+        numbers.update(range(first, last + 1))
+    return sorted(numbers)
+
+
+def open_suites(names: Iterable[str], shifts: str | None = None) -> list[Suite]:
+    """The suites, each once. `shifts` is a file with the official shifts of SOCO'2011."""
+    suites = {suite.name: suite for suite in map(get_suite, names)}
+    if shifts is not None:
+        if "soco2011" not in suites:
+            raise InputError("Only soco2011 takes shifts. Choose that suite, or leave the shifts out.")
+        suites["soco2011"] = get_suite("soco2011", shifts=shifts)
+    return list(suites.values())
+
+
+def choose_problems(
+    suites: Sequence[Suite], dims: Sequence[int] | None, functions: Sequence[int] | None
+) -> list[ProblemChoice]:
+    """Every function (by default all) in every dimension (by default the suite's usual one)."""
+    choices = [
+        ProblemChoice(suite, function, dim)
+        for suite in suites
+        for dim in sorted(set(dims or [suite.default_dim]))
+        for function in functions or suite.functions
+    ]
+    for choice in choices:
+        choice.problem()  # refuses what the suite does not have
+    return choices
+
+
+def describe_problems(choices: Sequence[ProblemChoice]) -> str:
+    """Such as "cec2005 F1-F25 in D = 10, 30"."""
+    parts = []
+    for name in dict.fromkeys(choice.suite.name for choice in choices):
+        own = [choice for choice in choices if choice.suite.name == name]
+        dims = ", ".join(map(str, sorted({choice.dim for choice in own})))
+        parts.append(f"{name} {_ranges({choice.function for choice in own})} in D = {dims}")
+    return " and ".join(parts)
+
+
+def suite_notes(choices: Sequence[ProblemChoice]) -> list[str]:
+    """What output with results on these problems must say."""
+    suites = {choice.suite.name: choice.suite for choice in choices}
+    functions = {name: sorted({c.function for c in choices if c.suite.name == name}) for name in suites}
+    return [note for name, suite in suites.items() for note in suite.notes(functions[name])]
+
+
+def _ranges(numbers: set[int]) -> str:
+    firsts = sorted(number for number in numbers if number - 1 not in numbers)
+    lasts = sorted(number for number in numbers if number + 1 not in numbers)
+    return ", ".join(f"F{a}" if a == b else f"F{a}-F{b}" for a, b in zip(firsts, lasts, strict=True))

@@ -1,0 +1,1 @@
+"""A whole tuning: race, validate, and write the results."""

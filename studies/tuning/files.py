@@ -1,0 +1,67 @@
+"""The files of a tuning's output folder, beside the store."""
+
+import json
+
+from ..._errors import WorkError
+from ...stats.tables import frame_to_csv
+from ...stats.text_files import write_text
+from .result import Tuning
+from .validation import Validation
+
+_SUITE_COLUMNS = [
+    "algorithm",
+    "suite",
+    "function",
+    "dim",
+    "instance",
+    "run",
+    "seed",
+    "error",
+    "evaluations",
+    "seconds",
+]
+_OTHER_COLUMNS = ["algorithm", "problem", "run", "seed", "cost", "seconds"]
+
+_MEANINGS = {
+    "best.json": "the tuned values",
+    "runs.csv": "every run of the tuning",
+    "results.csv": "the validation runs, for `racetune compare`",
+    "failures.csv": "the failed runs, with their commands and output",
+    "store.sqlite": "the store, from which the same command resumes",
+}
+
+
+def write_files(tuning: Tuning) -> None:
+    if tuning.out is None:
+        return
+    texts = {
+        "best.json": json.dumps(tuning.best, indent=2, ensure_ascii=False) + "\n",
+        "runs.csv": frame_to_csv(tuning.runs),
+        "results.csv": tuning.validation and _results(tuning.validation),
+        "failures.csv": frame_to_csv(tuning.failures) if len(tuning.failures) else None,
+    }
+    try:
+        for name, text in texts.items():
+            if text:
+                write_text(tuning.out / name, text)
+            else:  # of an earlier answer; its runs stay in the store
+                (tuning.out / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise WorkError(
+            f"Cannot write to {tuning.out}: {error.strerror}. "
+            "The runs are saved; mend that and repeat the command."
+        ) from None
+
+
+def written_files(tuning: Tuning) -> dict[str, str]:
+    """The name of each file in the output folder, and what it holds."""
+    return {
+        name: meaning for name, meaning in _MEANINGS.items() if tuning.out and (tuning.out / name).exists()
+    }
+
+
+def _results(validation: Validation) -> str:
+    runs = (
+        validation.runs.rename(columns={"cost": "error"}) if "suite" in validation.runs else validation.runs
+    )
+    return frame_to_csv(runs.filter(_SUITE_COLUMNS if "suite" in runs else _OTHER_COLUMNS))

@@ -1,0 +1,101 @@
+"""The runs after a tuning: the winner against the default, on fresh seeds and outside the budget."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..._errors import whole_number
+from ...stats.formatting import counted
+from ...tuner.job import Job
+from ...tuner.racing.settings import RaceSettings
+from ...tuner.runner import Runner
+from ...tuner.runs import Candidate, Instance, Result, Run
+from ...tuner.seeds import generator, run_seed
+from ...tuner.space import Configuration
+
+PHASE = "validation"
+TUNED, DEFAULT = "tuned", "default"
+
+
+@dataclass(frozen=True)
+class ValidationPlan:
+    instances: Sequence[Instance]
+    runs: int = 1  # on each instance
+    default: Configuration | None = None
+    unseen: bool = False  # whether the tuning never saw these instances
+    elites: int = 1  # how many of the best to run
+    of_every_race: bool = False  # or only of the last
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "runs", whole_number("The number of validation runs", self.runs, 1))
+
+    def describe(self) -> list[Any]:
+        instances = [instance.describe() for instance in self.instances]
+        return [instances, self.runs, self.default, self.elites, self.of_every_race]
+
+    def __str__(self) -> str:
+        who = "the winner" if self.elites == 1 and not self.of_every_race else "the elites"
+        where = counted(len(self.instances), "unseen instance" if self.unseen else "instance")
+        rival = " against the default" if self.default else ""
+        return f"{who}{rival}, {counted(self.runs, 'run')} each on {where}, on top of the budget"
+
+
+def measure(
+    plan: ValidationPlan, job: Job, elites_by_race: Sequence[Sequence[Candidate]], runner: Runner
+) -> None:
+    """Make the validation runs, and keep their costs in the store."""
+    contestants = {TUNED: elites_by_race[-1][0]}
+    if plan.default:
+        (contestants[DEFAULT],) = runner.store.candidates([plan.default])
+    for elites in reversed(elites_by_race if plan.of_every_race else elites_by_race[-1:]):
+        contestants |= {f"#{c.id}": c for c in elites[: plan.elites] if c.id != contestants[TUNED].id}
+    # The budget is in the seeds, so that a tuning that is extended is judged afresh.
+    purpose = (job.seed, PHASE, str(job.budget.amount))
+    rows = measure_configurations(contestants, plan, purpose, job.settings, runner)
+    runner.store.keep(PHASE, {"unseen": plan.unseen, "rows": rows})
+
+
+def measure_configurations(
+    contestants: Mapping[str, Candidate],
+    plan: ValidationPlan,
+    purpose: tuple[Any, ...],
+    settings: RaceSettings,
+    runner: Runner,
+) -> list[dict[str, Any]]:
+    """A row for each run of each contestant. All share the seeds, which follow from `purpose`."""
+    distinct = list({candidate.id: candidate for candidate in contestants.values()}.values())
+    entries = [
+        (instance, number, run_seed(generator(*purpose, instance.key, number)))
+        for instance in plan.instances
+        for number in range(1, plan.runs + 1)
+    ]
+    runs = [Run(c, instance, seed, settings.cutoff) for instance, _, seed in entries for c in distinct]
+    runner.progress.begin("Validating", len(runs))
+    results = runner.answer(runs, PHASE).results
+    rows = []
+    for index, (instance, number, seed) in enumerate(entries):
+        together = slice(index * len(distinct), (index + 1) * len(distinct))
+        by_id = _scored(runs[together], results[together], runner)
+        for label, candidate in contestants.items():
+            result = by_id[candidate.id]
+            cost = None if result.cost is None else settings.charged(result.cost, None)
+            where = {"problem": instance.name, "family": instance.family, "run": number, "seed": seed}
+            rows.append(
+                {
+                    "algorithm": label,
+                    **where,
+                    "cost": cost,
+                    "seconds": result.seconds,
+                    **(result.details or {}),
+                }
+            )
+    return rows
+
+
+def _scored(runs: Sequence[Run], results: Sequence[Result], runner: Runner) -> dict[int, Result]:
+    by_id = {run.candidate.id: result for run, result in zip(runs, results, strict=True)}
+    if runner.target.scores_among_rivals:
+        finished = [run for run in runs if by_id[run.candidate.id].failure is None]
+        for run, score in zip(finished, runner.score_among_rivals(finished, PHASE), strict=True):
+            by_id[run.candidate.id] = by_id[run.candidate.id]._replace(cost=score.cost)
+    return by_id

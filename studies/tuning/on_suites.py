@@ -1,0 +1,144 @@
+"""Tuning a built-in optimiser on benchmark suites: the main job."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..._errors import InputError, whole_number
+from ...algorithms import Algorithm, get_algorithm, solve
+from ...algorithms.solving import checked_budget
+from ...tuner.job import Job
+from ...tuner.racing.budget import Budget
+from ...tuner.runs import Instance, Result, Run, Stop, Target
+from ..problems import ProblemChoice, choose_problems, describe_problems, open_suites, suite_notes
+from .measuring import ValidationPlan
+from .optimiser_space import default_settings, optimiser_space
+from .study import Study
+
+DEFAULT_ALGORITHM = "rma-ls-cma"
+_WORST_ERROR = 1e300  # an overflow is a bad result, not a reason to reject a configuration for good
+_BUDGET_PER_VALIDATION_RUN = 200
+
+
+@dataclass(frozen=True)
+class OptimiserTarget(Target):
+    """The cost is the final error, raised to the protocol's target so that solved runs tie."""
+
+    algorithm: Algorithm
+    max_evals: int | None
+    example: ProblemChoice  # its suite is compiled before the workers start
+
+    def identity(self) -> dict[str, Any]:
+        return {"algorithm": self.algorithm.name, "max_evals": self.max_evals}
+
+    def preparation(self) -> str | None:
+        if self.algorithm.is_compiled():
+            return None
+        return f"Compiling {self.algorithm.label} and the functions: under a minute, and only once."
+
+    def prepare(self) -> None:
+        self.algorithm.compile()
+        self.example.problem().objective(seed=0)
+
+    def run(self, run: Run, stop: Stop) -> Result:
+        choice: ProblemChoice = run.instance.value
+        problem = choice.problem(run.seed % choice.suite.runs + 1)
+        try:
+            outcome = solve(
+                problem,
+                self.algorithm,
+                run.candidate.config,
+                max_evals=self.max_evals,
+                seed=run.seed,
+                stop=stop.flag,
+            )
+        except InputError as error:  # settings that are valid one by one, but not together
+            return Result(failure=str(error))
+        where = {
+            "suite": problem.suite,
+            "function": problem.function,
+            "dim": problem.dim,
+            "instance": problem.instance,
+        }
+        cost = min(max(outcome.error, problem.target_error), _WORST_ERROR)
+        return Result(cost, details=where | {"evaluations": outcome.nfev})
+
+
+@dataclass(frozen=True, kw_only=True)
+class SuiteChoices:
+    """What the command line says about the optimiser and its problems."""
+
+    suites: Sequence[str]
+    algorithm: str = DEFAULT_ALGORITHM
+    dims: Sequence[int] | None = None
+    functions: Sequence[int] | None = None
+    max_evals: float | None = None
+    test_suite: str | None = None
+    shifts: str | None = None
+    parameters_file: str | None = None
+    changes: Sequence[str] = ()
+
+
+def suite_study(
+    choices: SuiteChoices, budget: Budget, validation_runs: int | None, **job_fields: Any
+) -> Study:
+    algorithm = get_algorithm(choices.algorithm)
+    space = optimiser_space(algorithm, choices.parameters_file, choices.changes)
+    training, testing = _problems(choices)
+    max_evals = None if choices.max_evals is None else checked_budget(choices.max_evals)
+    target = OptimiserTarget(algorithm, max_evals, training[0])
+    job = Job(target=target, space=space, instances=_instances(training), budget=budget, **job_fields)
+    if validation_runs is None:
+        validation_runs = _usual_validation_runs(budget, (testing or training)[0].suite.runs)
+    validation = None
+    if whole_number("The number of validation runs", validation_runs, 0):
+        default = default_settings(algorithm, space)
+        validation = ValidationPlan(
+            _instances(testing or training), validation_runs, default, unseen=bool(testing)
+        )
+    evaluations = f", {max_evals:,} evaluations a run" if max_evals else ""
+    suites = "+".join(dict.fromkeys(choice.suite.name for choice in training))
+    dims = "+".join(map(str, sorted({choice.dim for choice in training})))
+    return Study(
+        job,
+        title=f"{algorithm.label} on {describe_problems(training)}{evaluations}",
+        short_title=f"{algorithm.name}_{suites}_d{dims}",
+        validation=validation,
+        notes=suite_notes(training + testing),
+    )
+
+
+def _problems(choices: SuiteChoices) -> tuple[list[ProblemChoice], list[ProblemChoice]]:
+    """Those to tune on, and those of the test suite that are not among them."""
+    tuned_on = {suite.name for suite in open_suites(choices.suites)}
+    test_names = [suite.name for suite in open_suites(filter(None, [choices.test_suite]))]
+    suites = open_suites([*choices.suites, *test_names], choices.shifts)
+    training = choose_problems([s for s in suites if s.name in tuned_on], choices.dims, choices.functions)
+    dims = sorted({choice.dim for choice in training})
+    testing = choose_problems([s for s in suites if s.name in test_names], dims, None)
+    testing = [choice for choice in testing if choice not in training]
+    if test_names and not testing:
+        raise InputError(
+            f"The tuning sees all of {test_names[0]}. Test on another suite, or tune on fewer functions."
+        )
+    return training, testing
+
+
+def _instances(problems: Sequence[ProblemChoice]) -> list[Instance]:
+    several = len({choice.suite.name for choice in problems}) > 1
+    return [
+        Instance(
+            key=f"{choice} {choice.suite.variant}".strip(),
+            name=str(choice),
+            value=choice,
+            family=f"{choice.dim} ({choice.suite.name})" if several else str(choice.dim),
+        )
+        for choice in problems
+    ]
+
+
+def _usual_validation_runs(budget: Budget, protocol_runs: int) -> int:
+    """The protocol's, or fewer where that would dwarf the budget."""
+    if budget.unit != "runs":
+        return protocol_runs
+    return min(protocol_runs, max(3, int(budget.amount) // _BUDGET_PER_VALIDATION_RUN))

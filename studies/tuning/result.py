@@ -1,0 +1,142 @@
+"""The result of a tuning. It is read from the store, so it can be made again at any time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...tuner.racing.evidence import PHASE as TUNING
+from ...tuner.racing.iterated import IteratedRace
+from ...tuner.space import Configuration, Integer, Real, Space
+from ...tuner.store import Store
+from ...tuner.store.store import StoredRun
+from .measuring import PHASE as VALIDATION
+from .validation import Validation
+
+_RUN_COLUMNS = ("configuration", "instance", "seed", "cost", "time", "bound", "attempt", "seconds", "failure")
+_ELITE_COLUMNS = ("configuration", "instances", "mean_cost")
+_FAILURE_COLUMNS = ("phase", "configuration", "instance", "seed", "attempt", "failure", "command", "output")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tuning:
+    """What `tune` returns.
+
+    In `elites` and `runs`, a parameter named like one of the other columns gets the prefix `param_`.
+    """
+
+    best: Configuration
+    elites: pd.DataFrame  # best first: configuration (its ID), instances, mean_cost, then the parameters
+    runs: pd.DataFrame  # a row for each call of the target that the budget paid for
+    failures: pd.DataFrame  # failed runs, with the command that repeats each and the end of its output
+    default: Configuration | None
+    validation: Validation | None
+    space: Space
+    seed: int
+    out: Path | None
+    title: str
+    notes: tuple[str, ...]
+    configurations: dict[int, Configuration]  # by ID
+
+    def to_json(self) -> dict[str, Any]:
+        """What `tune --json` prints."""
+        summary: dict[str, Any] = {
+            "best": self.best,
+            "default": self.default,
+            "elites": [
+                {"id": int(id), "values": self.configurations[id]} for id in self.elites["configuration"]
+            ],
+            "runs": len(self.runs),
+            "failures": len(self.failures),
+            "seed": self.seed,
+            "out": self.out and str(self.out),
+            "notes": list(self.notes),
+        }
+        if self.validation:
+            summary["validation" if self.validation.overall else "test"] = self.validation.to_json()
+        return summary
+
+    def __repr__(self) -> str:
+        return f"<Tuning of {self.title}: {len(self.runs)} runs, best = {self.best}>"
+
+
+def keep_answer(store: Store, race: IteratedRace, default: Configuration | None) -> None:
+    """Put the elites on record. Any earlier validation was of another answer, or will be made again."""
+    elites = [[elite.id, len(race.evidence.costs[elite.id]), race.mean_cost(elite)] for elite in race.elites]
+    store.keep("answer", {"elites": elites, "default": default})
+    store.keep(VALIDATION, None)
+
+
+def load_tuning(store: Store, folder: Path | None) -> Tuning:
+    setup, study, answer = store.note("setup"), store.note("study"), store.note("answer")
+    space = Space.from_description(setup["space"])
+    configurations = {id: _in_order(config, space) for id, config in store.configurations().items()}
+    names = {instance["key"]: instance["name"] for instance in setup["instances"]}
+    stored = store.runs()
+    best, default = configurations[answer["elites"][0][0]], answer["default"] or space.default
+    validation = None
+    if measured := store.note(VALIDATION):
+        validation = Validation(
+            pd.DataFrame(measured["rows"]), setup["maximize"], measured["unseen"], best == default
+        )
+    failed = [run for run in stored if run.result.failure is not None]
+    return Tuning(
+        best=best,
+        elites=_with_parameters(
+            pd.DataFrame(answer["elites"], columns=_ELITE_COLUMNS), configurations, space
+        ),
+        runs=_with_parameters(_frame(_paid_runs(stored), _RUN_COLUMNS, names), configurations, space),
+        failures=_frame(failed, _FAILURE_COLUMNS, names),
+        default=default,
+        validation=validation,
+        space=space,
+        seed=setup["seed"],
+        out=folder,
+        title=study["title"],
+        notes=tuple(study["notes"]),
+        configurations=configurations,
+    )
+
+
+def _in_order(config: Configuration, space: Space) -> Configuration:
+    return {parameter.name: config[parameter.name] for parameter in space if parameter.name in config}
+
+
+def _paid_runs(stored: Sequence[StoredRun]) -> list[StoredRun]:
+    """The tuning's calls of the target. One that was scored among rivals shows its latest score."""
+    tuning = [run for run in stored if run.phase == TUNING]
+    scorings = sorted((run for run in tuning if run.rivals), key=lambda run: run.result.clock)
+    scores = {(run.configuration, run.instance, run.seed): run.result.cost for run in scorings}
+    return [
+        run._replace(result=run.result._replace(cost=scores[run[:3]]))
+        if run[:3] in scores and run.result.failure is None
+        else run
+        for run in tuning
+        if not run.rivals
+    ]
+
+
+def _frame(runs: Sequence[StoredRun], columns: Sequence[str], names: Mapping[str, str]) -> pd.DataFrame:
+    rows = [run[:-1] + run.result for run in runs]
+    frame = pd.DataFrame(rows, columns=StoredRun.flat_fields()).filter(columns)
+    frame["instance"] = [names.get(key, key) for key in frame["instance"]]
+    return frame.astype({name: float for name in ("cost", "time", "bound") if name in columns})
+
+
+def _with_parameters(
+    frame: pd.DataFrame, configurations: Mapping[int, Configuration], space: Space
+) -> pd.DataFrame:
+    configs = [configurations[id] for id in frame["configuration"]]
+    columns = {}
+    for parameter in space:
+        name = parameter.name
+        while name in frame or (name != parameter.name and name in space):
+            name = f"param_{name}"
+        values = [config.get(parameter.name) for config in configs]
+        kind = float if isinstance(parameter, Real) else object
+        if isinstance(parameter, Integer):
+            kind = "Int64" if None in values else int
+        columns[name] = pd.Series(values, dtype=kind)
+    return pd.concat([frame, pd.DataFrame(columns)], axis=1)

@@ -1,0 +1,81 @@
+"""Carries out a tuning from start to finish."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...stats.formatting import counted
+from ...tuner.job import Job
+from ...tuner.progress import Progress
+from ...tuner.racing.iterated import IteratedRace
+from ...tuner.racing.plan import Plan, smallest_usual_budget
+from ...tuner.runner import Runner
+from ...tuner.samplers import sampler_name
+from ...tuner.store import default_folder, open_store
+from ...tuner.workers import local_workers, worker_count
+from .files import write_files
+from .measuring import ValidationPlan, measure
+from .result import Tuning, keep_answer, load_tuning
+
+
+@dataclass(frozen=True)
+class Study:
+    job: Job
+    title: str  # what is tuned on what
+    short_title: str  # the same for a folder's name
+    validation: ValidationPlan | None = None
+    notes: Sequence[str] = ()  # what the results must mention
+
+    def default_folder(self) -> Path:
+        job = self.job
+        title = f"{self.short_title}_budget{job.budget.amount:.12g}_seed{job.seed}"
+        validation = self.validation and self.validation.describe()
+        return default_folder(title, [job.setup(), job.budget.amount, validation])
+
+
+def carry_out(
+    study: Study,
+    out: str | os.PathLike[str] | None,
+    workers: int | None,
+    progress: Progress,
+    same_target: bool = False,
+) -> Tuning:
+    job, folder, count = study.job, None if out is None else Path(out).expanduser(), worker_count(workers)
+    with (
+        open_store(folder, job.setup(), harmless=["target"] if same_target else []) as store,
+        Runner(store, job.target, lambda: local_workers(job.target, count), progress, job.failures) as runner,
+    ):
+        race = IteratedRace(job, runner)
+        for line in _plan(study, folder, count):
+            progress.say(line)
+        store.keep("study", {"title": study.title, "notes": list(study.notes)})
+        race.run()
+        keep_answer(store, race, study.validation and study.validation.default)
+        write_files(tuning := load_tuning(store, folder))  # safe, whatever becomes of the validation
+        if study.validation:
+            measure(study.validation, job, race.elites_by_race, runner)
+            write_files(tuning := load_tuning(store, folder))
+    return tuning
+
+
+def _plan(study: Study, folder: Path | None, workers: int) -> list[str]:
+    job, parameters = study.job, len(study.job.space.free)
+    lines = [
+        f"Tuning {study.title}",
+        f"  Space:      {counted(parameters, 'parameter')}; {counted(len(job.instances), 'instance')}",
+        f"  Budget:     {job.budget}; sampler {sampler_name(job.sampler)}; {job.settings.test_name} races",
+    ]
+    if job.budget.unit == "runs":
+        entries = len(job.instances) if job.deterministic else None
+        plan = Plan(job.settings, parameters, job.budget.amount, entries)
+        shrunk = job.budget.amount < smallest_usual_budget(job.settings, parameters, entries)
+        lines.append(
+            f"  Plan:       {counted(plan.planned, 'iteration')}{' (cut to fit)' if shrunk else ''}, "
+            f"starting with {counted(plan.first_stage(job.budget.amount).size, 'configuration')}, "
+            f"keeping up to {counted(plan.elites, 'elite')}"
+        )
+    if study.validation:
+        lines.append(f"  Validation: {study.validation}")
+    lines.append(f"  Seed {job.seed}; {counted(workers, 'worker')}; output in {folder}")
+    return lines

@@ -1,0 +1,64 @@
+"""The closing summary of a tuning, as tables and paragraphs."""
+
+from ...stats.formatting import counted
+from ...stats.pairwise import WilcoxonResult
+from ...stats.tables import Cell, Part, Table, number, p_value
+from ...tuner.space import Configuration
+from ...tuner.space.base import value_text
+from .result import Tuning
+from .validation import Validation
+
+
+def summary(tuning: Tuning) -> list[Part]:
+    parts: list[Part] = [values_table(tuning)]
+    if tuning.validation and tuning.validation.overall:
+        parts += [wilcoxon_table(tuning.validation), tuning.validation.verdict]
+    elif tuning.default:
+        parts.append("The tuned values were not validated against the default.")
+    return [*parts, *tuning.notes]
+
+
+def values_table(tuning: Tuning) -> Table:
+    """Default and tuned values side by side."""
+    configs = {"Default": tuning.default, "Tuned": tuning.best} if tuning.default else {"Tuned": tuning.best}
+    has_symbols = any(parameter.label for parameter in tuning.space)
+    rows = [
+        [
+            parameter.name,
+            *([parameter.label or ""] if has_symbols else []),
+            *(value_cell(config, parameter.name) for config in configs.values()),
+        ]
+        for parameter in tuning.space
+    ]
+    instances = int(tuning.elites["instances"].iloc[0])
+    caption = f"The best of {counted(len(set(tuning.runs['configuration'])), 'configuration')}"
+    caption += f" after {counted(len(tuning.runs), 'run')}; it ran {counted(instances, 'time')}"
+    return Table("values", caption, ["Parameter", *(["Symbol"] if has_symbols else []), *configs], rows)
+
+
+def value_cell(config: Configuration, name: str) -> Cell:
+    if name not in config:
+        return Cell("-", "")
+    value = config[name]
+    return Cell(f"{value:.6g}" if isinstance(value, float) else value_text(value), value_text(value))
+
+
+def wilcoxon_table(validation: Validation) -> Table:
+    """In the form of Table 8 of Lacroix et al. (2014)."""
+    assert validation.overall
+    by_dim = "dim" in validation.runs
+    tests = {group or "All": test for group, test in validation.groups.items()}
+    if len(tests) > 1:
+        tests["All"] = validation.overall
+    runs = counted(max(validation.runs["run"]), "fresh run")
+    better = "higher" if validation.maximize else "lower"
+    return Table(
+        "validation",
+        f"Wilcoxon signed-rank test on {runs} per problem; {better} is better",
+        ["Dim" if by_dim else "Instances", "Tuned R+", "Default R−", "p-value"],
+        [[group, *_test_cells(test)] for group, test in tests.items()],
+    )
+
+
+def _test_cells(test: WilcoxonResult) -> list[Cell]:
+    return [number(test.r_plus), number(test.r_minus), p_value(test.p)]

@@ -1,0 +1,98 @@
+"""Whether the tuned configuration beat the default: the test of Table 8 in Lacroix et al. (2014)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...stats.formatting import counted, format_exact, format_p
+from ...stats.pairwise import WilcoxonResult, signed_rank_p, wilcoxon
+from ...tuner.racing.evidence import failure_penalty
+from .measuring import DEFAULT, TUNED
+
+ALPHA = 0.05
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Validation:
+    """The runs made after a tuning, and Wilcoxon's test on each problem's mean cost. R+ favours the tuned."""
+
+    runs: pd.DataFrame  # a row for each run; `cost` is missing where it failed
+    maximize: bool
+    unseen: bool  # whether the tuning never saw these problems
+    default_won: bool
+
+    @cached_property
+    def means(self) -> pd.DataFrame:
+        """Mean costs, with a row for each problem and a column for each configuration.
+
+        A failed run counts as worse than all others on its problem. A single problem has a row for each run.
+        """
+        sign = -1 if self.maximize else 1
+        costs = sign * self.runs["cost"].astype(float).replace([np.inf, -np.inf], np.nan)
+        costs = costs.groupby(self.runs["problem"]).transform(lambda own: sign * _with_penalties(own))
+        rows = ["family", "problem"] if self._has_many_problems else ["family", "problem", "run"]
+        table = self.runs.assign(cost=costs).pivot_table("cost", rows, "algorithm", sort=False)
+        return table.rename_axis(columns=None)
+
+    @cached_property
+    def overall(self) -> WilcoxonResult | None:
+        """The test over all problems; None where there is no default to beat."""
+        return self._test(self.means) if DEFAULT in self.means else None
+
+    @cached_property
+    def groups(self) -> dict[str, WilcoxonResult]:
+        """The test within each family of problems, such as each dimension."""
+        families = self.means.groupby(level="family", sort=False) if self.overall else ()
+        return {str(family): self._test(means) for family, means in families}
+
+    @property
+    def verdict(self) -> str:
+        """One sentence."""
+        test = self.overall
+        if test is None:
+            return "There is no default configuration to compare with."
+        if self.default_won:
+            return "The tuning found nothing better than the default configuration."
+        noun = "run" if not self._has_many_problems else "unseen problem" if self.unseen else "problem"
+        figures = (
+            f"(R+ = {format_exact(test.r_plus)}, R− = {format_exact(test.r_minus)}, "
+            f"p = {format_p(test.p)}, {counted(len(self.means), noun)})"
+        )
+        if test.p < ALPHA and test.r_plus > test.r_minus:
+            return f"The tuned settings are significantly better than the defaults {figures}."
+        if test.p < ALPHA:
+            return (
+                f"The tuned settings are significantly worse than the defaults {figures}: keep the defaults."
+            )
+        if signed_rank_p(0, test.n)[0] >= ALPHA:
+            return f"No gain is shown: the test cannot reach α = {ALPHA} with so few pairs {figures}."
+        return f"No gain is shown: tuned and default settings do not differ significantly {figures}."
+
+    def to_json(self) -> dict[str, Any]:
+        means = {str(label): float(mean) for label, mean in self.means.mean().items()}
+        if self.overall is None:
+            return {"mean_cost": means}
+        groups = [{"group": family, **_test_json(test)} for family, test in self.groups.items()]
+        return {**_test_json(self.overall), "groups": groups, "mean_cost": means, "verdict": self.verdict}
+
+    def __repr__(self) -> str:
+        return f"<Validation: {self.verdict}>"
+
+    @property
+    def _has_many_problems(self) -> bool:
+        return len(set(self.runs["problem"])) > 1
+
+    def _test(self, means: pd.DataFrame) -> WilcoxonResult:
+        sign = -1 if self.maximize else 1
+        return wilcoxon(sign * means[TUNED], sign * means[DEFAULT])
+
+
+def _with_penalties(costs: pd.Series) -> pd.Series:
+    return costs.fillna(failure_penalty(costs.min(), costs.max()) if costs.notna().any() else 0.0)
+
+
+def _test_json(test: WilcoxonResult) -> dict[str, Any]:
+    return {"r_plus": test.r_plus, "r_minus": test.r_minus, "p": test.p, "n": test.n}

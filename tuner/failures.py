@@ -1,0 +1,75 @@
+"""What happens when runs fail."""
+
+import logging
+from dataclasses import dataclass
+from textwrap import indent
+from typing import Literal, get_args
+
+from .._errors import unknown, whole_number
+from .runs import Result, Run
+
+OnError = Literal["continue", "stop"]
+
+OPENING_FAILURES = 10  # this many failures before any success mean a broken set-up
+_HOPELESS_SHARE, _HOPELESS_RUNS, _HOPELESS_ENTRIES = 0.95, 40, 3
+_SHOWN_LINES = 12
+
+_log = logging.getLogger("racetune")
+
+
+@dataclass(frozen=True)
+class FailurePolicy:
+    retries: int = 0
+    on_error: OnError = "continue"
+
+    def __post_init__(self) -> None:
+        whole_number("retries", self.retries, 0)
+        if self.on_error not in get_args(OnError):
+            raise unknown("on-error policy", self.on_error, get_args(OnError))
+
+
+class FailureWatch:
+    """Counts failed runs, and says when going on is pointless."""
+
+    def __init__(self, policy: FailurePolicy) -> None:
+        self._policy = policy
+        self._successes = 0
+        self._entries: set[tuple[str, int]] = set()  # where they happened: one bad instance is not everything
+        self.failed: list[tuple[Run, Result]] = []
+
+    def observe(self, run: Run, result: Result) -> None:
+        if result.failure is None:
+            self._successes += 1
+            return
+        if not self.failed and self._policy.on_error == "continue":
+            _log.warning("A run failed; failed runs rank last. %s", describe_failure(run, result))
+        self.failed.append((run, result))
+        self._entries.add((run.instance.key, run.seed))
+
+    def is_hopeless(self) -> bool:
+        failures = len(self.failed)
+        if self._policy.on_error == "stop":
+            return failures > 0
+        runs = failures + self._successes
+        never_worked = not self._successes and failures >= OPENING_FAILURES
+        widespread = runs >= _HOPELESS_RUNS and len(self._entries) >= _HOPELESS_ENTRIES
+        return never_worked or (widespread and failures >= _HOPELESS_SHARE * runs)
+
+    def explanation(self) -> str:
+        """Why the work stops."""
+        failures, example = len(self.failed), describe_failure(*self.failed[0])
+        if self._policy.on_error == "stop":
+            return f"A run failed, and the policy is to stop. {example}"
+        runs = failures + self._successes
+        return f"Stopped early, since {failures} of {runs} runs failed. The first: {example}"
+
+
+def describe_failure(run: Run, result: Result) -> str:
+    lines = [
+        f"Configuration {run.candidate.id} on {run.instance.name} with seed {run.seed}: {result.failure}"
+    ]
+    if result.command:
+        lines.append(f"  To repeat it: {result.command}")
+    if result.output and result.output.strip():
+        lines.append(indent("\n".join(result.output.rstrip().splitlines()[-_SHOWN_LINES:]), "  | "))
+    return "\n".join(lines)

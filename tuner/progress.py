@@ -1,0 +1,33 @@
+"""How long work tells its user what is going on."""
+
+from typing import NamedTuple
+
+
+class RaceSummary(NamedTuple):
+    number: int | None  # None for the final race
+    planned: int
+    entrants: int
+    instances: int
+    survivors: int
+    best: int  # the leader's ID
+    best_instances: int
+    runs: int  # spent so far
+
+
+class Progress:
+    """Ignores every event. The command line overrides these to draw."""
+
+    def say(self, message: str) -> None:
+        """A line about the plan, or about a wait."""
+
+    def begin(self, activity: str, runs: int | None) -> None:
+        """A stretch of runs starts; None if their number is not yet known."""
+
+    def expect(self, runs: int) -> None:
+        """A new estimate of the runs in this stretch."""
+
+    def ran(self, stored: bool) -> None:
+        """A run was answered, by the store or by a worker."""
+
+    def raced(self, summary: RaceSummary) -> None:
+        """A race ended."""

@@ -1,0 +1,1 @@
+"""Elitist iterated racing (López-Ibáñez et al., 2016)."""

@@ -1,0 +1,179 @@
+"""The outer loop: alternate sampling and racing until the budget is spent."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from ..._errors import InputError, WorkError
+from ..job import Job
+from ..progress import RaceSummary
+from ..runner import OutOfTime, Runner
+from ..runs import Candidate
+from ..seeds import generator
+from ..store import Store
+from .budget import Budget
+from .evidence import Evidence, Task
+from .final import FinalRace, choose_finalists
+from .plan import Plan, Stage, usual_count
+from .race import Outcome, Race
+from .recruiting import Recruiter
+from .stream import Entry, Stream
+
+
+class IteratedRace:
+    def __init__(self, job: Job, runner: Runner) -> None:
+        self.evidence = Evidence(runner, job.settings, job.budget, job.maximize)
+        self.elites_by_race: list[list[Candidate]] = []
+        self._job = job
+        self._runner = runner
+        self._stream = Stream(job.instances, job.settings, job.seed, job.deterministic)
+        self._recruiter = Recruiter(job, runner.store, self.evidence)
+        self._budgets = _budgets(runner.store, job.budget)
+        self._iterations = 0
+
+    @property
+    def elites(self) -> list[Candidate]:
+        """Best first."""
+        return self.elites_by_race[-1] if self.elites_by_race else []
+
+    def run(self) -> list[Candidate]:
+        """Spend each budget that the store has seen, in turn, so that a larger one adds to the old plan."""
+        job = self._job
+        self._runner.progress.begin("Tuning", int(job.budget.amount) if job.budget.unit == "runs" else None)
+        for budget in self._budgets:
+            self.evidence.budget = budget
+            self._spend_budget()
+        return self.elites
+
+    def mean_cost(self, candidate: Candidate) -> float:
+        """Over all the entries where it ran, in the user's own direction."""
+        mean = self.evidence.table([candidate], list(self.evidence.costs[candidate.id])).mean()
+        return float(-mean if self._job.maximize else mean)
+
+    def _spend_budget(self) -> None:
+        job, evidence = self._job, self.evidence
+        pilots = self._run_pilots() if evidence.runs_left == math.inf else []
+        plan = Plan(
+            job.settings, len(job.space.free), evidence.runs_left, self._stream.length, self._iterations
+        )
+        if not self.elites:
+            self._first_race(plan, pilots)
+        while stage := plan.next_stage(evidence.runs_left, len(self.elites), evidence.entries_seen):
+            if not self._later_race(stage, plan.elites):
+                break
+        if job.settings.post_selection and job.budget.unit == "runs" and evidence.runs_left:
+            finalists = choose_finalists(evidence, job.settings, self.elites_by_race)
+            self._conclude(
+                FinalRace(evidence, job.settings, finalists, self._order(0)).run(), None, plan.elites
+            )
+
+    def _run_pilots(self) -> list[Candidate]:
+        """Find out how long a run takes, with a few configurations that then enter the first race."""
+        settings, evidence = self._job.settings, self.evidence
+        entries = self._stream.first(settings.first_test_step)
+        pilots = self._recruit(2 * usual_count(len(self._job.space.free)), [], 1, 1)
+        with suppress(OutOfTime):
+            evidence.probe(pilots, entries)
+            for done, pilot in enumerate(pilots):
+                used = evidence.budget.share_used(evidence.spending)
+                if used >= 1 or (done >= 2 and used * (done + 1) / done > settings.estimation_share):
+                    break
+                evidence.gather(Task(pilot, entry) for entry in entries)
+                for entry in entries:
+                    evidence.score_among_rivals(pilots, entry)
+        if not evidence.spending.runs:
+            raise WorkError(f"No run ended within {evidence.budget}. Give a larger limit.")
+        return [pilot for pilot in evidence.candidates.values() if pilot.id not in evidence.rejected]
+
+    def _first_race(self, plan: Plan, pilots: list[Candidate]) -> None:
+        left = self.evidence.runs_left
+        stage = plan.first_stage(left)
+        count = int(min(max(stage.size - len(pilots), len(self._job.starters)), left))
+        entrants = pilots + self._recruit(count, [], stage.iteration, stage.planned)
+        race = Race(
+            self.evidence, self._job.settings, entrants, self._stream.onwards(0), plan.elites, stage.allowance
+        )
+        self._conclude(race.run(), stage, plan.elites)
+
+    def _later_race(self, stage: Stage, most_elites: int) -> bool:
+        """Race the elites against newcomers; False if there are none, or no time to run them."""
+        job, evidence = self._job, self.evidence
+        newcomers = self._recruit(stage.size - len(self.elites), self.elites, stage.iteration, stage.planned)
+        if not newcomers:
+            return False
+        spent = evidence.spending.runs
+        required = evidence.entries_seen + stage.leading if job.settings.elitist else 0
+        order = self._order(stage.leading)
+        race = Race(
+            evidence, job.settings, self.elites + newcomers, order, most_elites, stage.allowance, required
+        )
+        outcome = race.run()
+        if evidence.spending.runs == spent:
+            return False
+        self._conclude(outcome, stage, most_elites)
+        return True
+
+    def _recruit(
+        self, count: int, elites: Sequence[Candidate], iteration: int, planned: int
+    ) -> list[Candidate]:
+        newcomers = self._recruiter.newcomers(count, elites, iteration, planned)
+        if not newcomers and not self.evidence.candidates:
+            raise InputError("No allowed configuration was found. Loosen the forbidden rules or the bounds.")
+        return newcomers
+
+    def _order(self, leading: int) -> Iterator[Entry]:
+        job, seen = self._job, self.evidence.entries_seen
+        if job.settings.elitist:
+            return self._stream.revisiting(
+                seen, leading, generator(job.seed, "order", len(self.elites_by_race))
+            )
+        return self._stream.onwards(0 if job.deterministic else seen)
+
+    def _conclude(self, outcome: Outcome, stage: Stage | None, most_elites: int) -> None:
+        """Take the elites from a race, and put the race on record. The final race has no stage."""
+        evidence = self.evidence
+        if not outcome.survivors:
+            raise WorkError(
+                "Every configuration in the race was rejected for an infinite cost. "
+                "Return a finite cost for a run that is merely bad."
+            )
+        if not evidence.has_success():
+            raise self._runner.give_up()
+        self.elites_by_race.append(outcome.survivors[:most_elites])
+        if stage:
+            self._iterations = stage.iteration
+        best = self.elites[0]
+        summary = RaceSummary(
+            number=stage and stage.iteration,
+            planned=stage.planned if stage else self._iterations,
+            entrants=len(outcome.entrants),
+            instances=len(outcome.entries),
+            survivors=len(outcome.survivors),
+            best=best.id,
+            best_instances=len(evidence.costs[best.id]),
+            runs=evidence.spending.runs,
+        )
+        self._runner.store.keep(
+            f"race/{len(self.elites_by_race)}",
+            {
+                "iteration": summary.number,
+                "entrants": [candidate.id for candidate in outcome.entrants],
+                "entries": [[entry.instance.key, entry.seed] for entry in outcome.entries],
+                "eliminated": list(outcome.eliminated.items()),
+                "elites": [elite.id for elite in self.elites],
+                "runs": summary.runs,
+            },
+        )
+        self._runner.progress.raced(summary)
+
+
+def _budgets(store: Store, budget: Budget) -> list[Budget]:
+    amounts = store.note("budgets") or []
+    if amounts and budget.amount < amounts[-1]:
+        raise InputError(
+            f"The output folder holds a tuning with a budget of {Budget(amounts[-1], budget.unit)}. "
+            "Give at least that, or choose another folder."
+        )
+    if budget.amount not in amounts:
+        store.keep("budgets", amounts := [*amounts, budget.amount])
+    return [Budget(amount, budget.unit) for amount in amounts]

@@ -1,0 +1,130 @@
+"""The settings of a race. The defaults are irace's."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal, get_args
+
+from ..._errors import InputError, unknown, whole_number
+
+TestName = Literal["friedman", "t-test", "t-test-bonferroni", "t-test-holm"]
+Aggregate = Literal["median", "mean", "best", "worst"]
+BoundType = Literal["candidate", "instance"]
+
+
+@dataclass(frozen=True)
+class Capping:
+    """Adaptive capping (Pérez Cáceres et al., 2017), for targets whose cost is their running time."""
+
+    aggregate: Aggregate = "median"  # of the elites' times
+    bound_type: BoundType = "candidate"  # cap the time used so far, or that of each instance
+    digits: int = 0  # bounds are rounded up to this many decimals
+    penalty: float = 1  # factor for a run that reaches the cutoff: 10 gives PAR10
+    capped_costs_cutoff: bool = True
+    after_first_test: bool = False  # no elimination by dominance before the first test
+
+    def __post_init__(self) -> None:
+        _one_of("capping aggregate", self.aggregate, get_args(Aggregate))
+        _one_of("bound type", self.bound_type, get_args(BoundType))
+        whole_number("digits", self.digits, 0, 15)
+        if positive_number("penalty", self.penalty) < 1:
+            raise InputError(f"penalty must be at least 1, not {self.penalty}.")
+
+
+@dataclass(frozen=True)
+class RaceSettings:
+    """How races are planned and decided. None means: computed from the space and the budget."""
+
+    test: TestName | None = None  # friedman, or t-test with capping
+    confidence: float = 0.95
+    first_test: int = 5  # blocks before the first test
+    each_test: int = 1  # blocks between tests
+    block_size: int = 1  # consecutive instances that stay together
+    mu: int = 5  # instances budgeted for each configuration
+    elitist: bool = True  # keep and protect the elites' results
+    new_instances: int = 1  # unseen blocks that open each later race
+    elitist_limit: int = 2  # tests in a row without an elimination that end a race; 0 for no limit
+    iterations: int | None = None
+    runs_per_iteration: int | None = None
+    configurations: int | None = None  # in each race
+    min_survivors: int | None = None  # end a race; also the most elites
+    soft_restart: bool = True
+    soft_restart_threshold: float = 1e-4
+    shuffle: bool = True  # the instances
+    post_selection: bool = True  # spend the last runs on a race of the finalists
+    cutoff: float | None = None  # the time limit that each run is told
+    capping: Capping | None = None
+    min_time: float = 0.01  # reported times are raised to this
+    estimation_share: float = 0.05  # of a time budget, for finding out how long a run takes
+
+    def __post_init__(self) -> None:
+        if self.test is not None:
+            _one_of("test", self.test, get_args(TestName))
+        for name, least in _LEAST.items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
+        for name in ("confidence", "estimation_share"):
+            if positive_number(name, getattr(self, name)) >= 1:
+                raise InputError(f"{name} must lie between 0 and 1, not {getattr(self, name)}.")
+        positive_number("min_time", self.min_time)
+        if self.cutoff is not None:
+            positive_number("cutoff", self.cutoff)
+        if self.first_test % self.each_test:
+            raise InputError(
+                f"first_test ({self.first_test}) must be a multiple of each_test ({self.each_test})."
+            )
+        if self.capping and not (self.elitist and self.cutoff):
+            raise InputError(
+                "Capping needs elitist racing and a cutoff. Set a cutoff, or switch capping off."
+            )
+
+    @property
+    def test_name(self) -> TestName:
+        return self.test or ("t-test" if self.capping else "friedman")
+
+    @property
+    def first_test_step(self) -> int:
+        return self.first_test * self.block_size
+
+    @property
+    def steps_between_tests(self) -> int:
+        return self.each_test * self.block_size
+
+    @property
+    def timeout_cost(self) -> float:
+        """What a run that reaches the cutoff costs under capping."""
+        return self.cutoff * self.capping.penalty if self.capping and self.cutoff else -math.inf
+
+    def charged(self, cost: float, bound: float | None) -> float:
+        """The cost that counts for a finished run, once the cutoff and its own bound are considered."""
+        if self.capping is None or self.cutoff is None:
+            return cost
+        if cost >= self.cutoff:
+            return self.timeout_cost
+        capped = bound is not None and cost >= bound
+        return self.cutoff if capped and self.capping.capped_costs_cutoff else cost
+
+
+_LEAST = {
+    "first_test": 1,
+    "each_test": 1,
+    "block_size": 1,
+    "mu": 1,
+    "new_instances": 0,
+    "elitist_limit": 0,
+    "iterations": 1,
+    "runs_per_iteration": 1,
+    "configurations": 2,
+    "min_survivors": 1,
+}
+
+
+def positive_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} must be a number above 0, not {value!r}.")
+    return float(value)
+
+
+def _one_of(kind: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise unknown(kind, value, choices)

@@ -1,0 +1,73 @@
+"""The endless succession of (instance, seed) pairs on which configurations race."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runs import Instance
+from ..seeds import generator, run_seed
+from .settings import RaceSettings
+
+
+class Entry(NamedTuple):
+    """An instance with the seed that all configurations share on it."""
+
+    position: int
+    instance: Instance
+    seed: int
+
+
+class Stream:
+    """Passes over the instances, in which families take turns. A deterministic target gets a single pass."""
+
+    def __init__(
+        self, instances: Sequence[Instance], settings: RaceSettings, seed: int, deterministic: bool
+    ) -> None:
+        families: dict[str, list[Instance]] = {}
+        for instance in instances:
+            families.setdefault(instance.family, []).append(instance)
+        self.length = len(instances) if deterministic else None
+        self._settings = settings
+        self._turn = settings.block_size * len(families)
+        self._entries: list[Entry] = []
+        self._source = self._generate(list(families.values()), generator(seed, "stream"))
+
+    def onwards(self, start: int) -> Iterator[Entry]:
+        for position in count(start):
+            self._entries.extend(islice(self._source, max(0, position + 1 - len(self._entries))))
+            if position >= len(self._entries):
+                return
+            yield self._entries[position]
+
+    def first(self, number: int) -> list[Entry]:
+        return list(islice(self.onwards(0), number))
+
+    def revisiting(self, seen: int, leading: int, rng: np.random.Generator) -> Iterator[Entry]:
+        """The order of a later elitist race: unseen entries, the old ones reshuffled, more unseen ones."""
+        unseen = self.onwards(seen)
+        yield from islice(unseen, leading)
+        old = self.first(seen)
+        whole = seen - seen % self._turn  # blocks and turns stay whole
+        for start in self._shuffled(range(0, whole, self._turn), rng):
+            yield from old[start : start + self._turn]
+        yield from old[whole:]
+        yield from unseen
+
+    def _generate(self, families: list[list[Instance]], rng: np.random.Generator) -> Iterator[Entry]:
+        sources = [self._blocks(family, rng) for family in families]
+        positions = count()
+        while turn := [block for source in sources if (block := next(source, None))]:
+            for index in self._shuffled(range(len(turn)), rng):
+                for instance in turn[index]:
+                    yield Entry(next(positions), instance, run_seed(rng))
+
+    def _blocks(self, family: list[Instance], rng: np.random.Generator) -> Iterator[list[Instance]]:
+        size = self._settings.block_size
+        for _ in count() if self.length is None else range(1):
+            for start in self._shuffled(range(0, len(family), size), rng):
+                yield family[start : start + size]
+
+    def _shuffled(self, numbers: range, rng: np.random.Generator) -> Sequence[int]:
+        return rng.permutation(numbers).tolist() if self._settings.shuffle else numbers

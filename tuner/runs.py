@@ -1,0 +1,102 @@
+"""The unit of work: one configuration of a target, on one instance, with one seed."""
+
+import json
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .space import Configuration
+
+
+class Instance(NamedTuple):
+    key: str  # identifies it in the store; for a user's instances, irace's ID ("3", "3t")
+    name: str  # what tables show
+    value: Any  # what the target receives
+    family: str = ""  # families take turns in the stream of instances
+    fingerprint: str = ""  # changes with the content, where the name does not show that
+
+    def describe(self) -> dict[str, str]:
+        """What the store keeps of it."""
+        described = {
+            "key": self.key,
+            "name": self.name,
+            "family": self.family,
+            "fingerprint": self.fingerprint,
+        }
+        return {part: text for part, text in described.items() if text or part == "name"}
+
+
+class Candidate(NamedTuple):
+    """A configuration with its number in the store."""
+
+    id: int
+    config: Configuration
+    parent: int | None = None
+
+
+class Run(NamedTuple):
+    candidate: Candidate
+    instance: Instance
+    seed: int
+    bound: float | None = None  # the time after which the target should give up
+    attempt: int = 1
+    rivals: tuple[int, ...] = ()  # if given: score the finished run among these candidates, do not repeat it
+
+
+class Result(NamedTuple):
+    """What came of a run. A failure has a reason and no cost."""
+
+    cost: float | None = None
+    time: float | None = None  # as the target reports it, in the target's unit
+    failure: str | None = None
+    command: str | None = None  # repeats the run
+    output: str | None = None  # the end of its standard error, or a traceback
+    details: dict[str, Any] | None = None  # plain values
+    seconds: float = 0.0  # wall-clock time of the run, filled in by the workers
+    clock: float = 0.0  # seconds of work on this store when it ended, filled in by the runner
+
+
+class Stop:
+    """Tells runs in flight to end. Compiled code polls `flag`."""
+
+    def __init__(self) -> None:
+        self.flag = np.zeros(1, np.int8)
+
+    def set(self) -> None:
+        self.flag[0] = 1
+
+    def is_set(self) -> bool:
+        return bool(self.flag[0])
+
+
+class Target(ABC):
+    """What is being tuned or benchmarked. `run` is called from several threads at once."""
+
+    # True where `run` holds the GIL and cannot be stopped from outside: it then gets no worker thread.
+    needs_calling_thread = False
+    # True where a cost exists only among rivals, as with irace's target evaluator.
+    scores_among_rivals = False
+
+    @abstractmethod
+    def identity(self) -> dict[str, Any]:
+        """Plain values that change when the target does, so that old results are never mixed in."""
+
+    @abstractmethod
+    def run(self, run: Run, stop: Stop) -> Result:
+        """Make the run, and return a failure rather than raise. What it returns after `stop` is dropped."""
+
+    def preparation(self) -> str | None:
+        """What `prepare` will keep the user waiting for, if anything."""
+        return None
+
+    def prepare(self) -> None:  # noqa: B027
+        """Get ready for the first run. Not called when the store has every answer."""
+
+    def close(self) -> None:  # noqa: B027
+        """Release what `prepare` and `run` took."""
+
+
+def config_key(config: Configuration) -> str:
+    """Text that is equal exactly for equal configurations."""
+    return json.dumps(config, sort_keys=True)

@@ -1,0 +1,46 @@
+"""Who proposes the configurations of the next race."""
+
+from typing import TYPE_CHECKING
+
+from ..._errors import InputError, unknown
+from ..racing.settings import RaceSettings
+from ..space import Space
+
+if TYPE_CHECKING:
+    from optuna.samplers import BaseSampler
+
+    from .base import Sampler
+
+DEFAULT_SAMPLER = "irace"
+SAMPLERS = {
+    "irace": "irace's own model: samples round the elites, ever more narrowly",
+    "tpe": "Optuna's tree-structured Parzen estimator",
+    "cmaes": "Optuna's CMA-ES, warm-started from the best so far; TPE for categories",
+    "qmc": "Optuna's scrambled Sobol sequence",
+    "random": "Optuna's uniform sampler",
+}
+
+
+def sampler_name(sampler: "str | BaseSampler") -> str:
+    """What identifies a sampler in the store. Refuses anything that is not one."""
+    if isinstance(sampler, str):
+        if sampler not in SAMPLERS:
+            raise unknown("sampler", sampler, SAMPLERS)
+        return sampler
+    from optuna.samplers import BaseSampler
+
+    if not isinstance(sampler, BaseSampler):
+        raise InputError(
+            f"sampler must be one of {', '.join(SAMPLERS)}, or an Optuna sampler object, not {sampler!r}."
+        )
+    return type(sampler).__qualname__
+
+
+def make_sampler(sampler: "str | BaseSampler", space: Space, settings: RaceSettings, seed: int) -> "Sampler":
+    if sampler == "irace":
+        from .irace import IraceSampler
+
+        return IraceSampler(space, settings)
+    from .optuna import OptunaSampler
+
+    return OptunaSampler(space, sampler, seed)

@@ -1,0 +1,83 @@
+"""What a sampler is asked, what it answers, and the ways of drawing that all of them share."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Set as AbstractSet
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.stats import qmc
+
+from ..racing.evidence import Evidence
+from ..runs import Candidate, config_key
+from ..space import Configuration, Parameter, Space, Value
+
+_SOBOL_BATCH = 256
+
+
+class Proposal(NamedTuple):
+    config: Configuration
+    parent: int | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    count: int
+    iteration: int
+    planned: int  # iterations
+    elites: Sequence[Candidate]  # best first; none before the first race
+    evidence: Evidence
+    taken: AbstractSet[str]  # the keys of the configurations that are not new
+    rng: np.random.Generator
+
+    def collect(self, draws: Iterable[Proposal | None], patience: float = math.inf) -> list[Proposal]:
+        """The first `count` draws that are allowed and new; fewer after `patience` misses in a row."""
+        found: dict[str, Proposal] = {}
+        misses = 0
+        for draw in draws if self.count else ():
+            misses += 1
+            if draw is not None and (key := config_key(draw.config)) not in self.taken and key not in found:
+                found[key], misses = draw, 0
+            if len(found) == self.count or misses >= patience:
+                break
+        return list(found.values())
+
+
+class Sampler(Protocol):
+    def propose(self, request: Request) -> list[Proposal]:
+        """Up to `request.count` new configurations, drawn with `request.rng` alone.
+
+        A replay asks again, so that a sampler regains its state, but races the stored proposals.
+        """
+        ...
+
+
+def sobol_draws(space: Space, rng: np.random.Generator) -> Iterator[Proposal | None]:
+    """An endless, even spread over the space; None for a forbidden point."""
+    sequence = qmc.Sobol(len(space.free), rng=rng)
+    names = [parameter.name for parameter in space.free]
+    for _ in count():
+        with warnings.catch_warnings(action="ignore"):  # about sizes that are not a power of two
+            points = sequence.random(_SOBOL_BATCH).tolist()
+        for point in points:
+            config = _at(space, dict(zip(names, point, strict=True)))
+            yield None if config is None else Proposal(config)
+
+
+def resolved_parameters(space: Space, config: Configuration) -> list[Parameter]:
+    """The free parameters that are active in `config`, with their dependent bounds as numbers."""
+    active: list[Parameter] = []
+
+    def record(parameter: Parameter) -> Value:
+        active.append(parameter)
+        return config[parameter.name]
+
+    space.build(record)
+    return active
+
+
+def _at(space: Space, point: dict[str, float]) -> Configuration | None:
+    return space.build(lambda parameter: parameter.from_unit(point[parameter.name]))

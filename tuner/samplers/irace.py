@@ -1,0 +1,143 @@
+"""irace's sampling model (López-Ibáñez et al., 2016, section 3.2).
+
+Every elite owns a distribution for each parameter, inherits it from its parent, and narrows it in each
+iteration. Numbers and ordinals are drawn on the unit scale of their parameter, which covers log scales
+and dependent bounds alike.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from ..racing.settings import RaceSettings
+from ..runs import Candidate
+from ..space import Categorical, Configuration, Integer, Ordinal, Parameter, Real, Space, Value
+from .base import Proposal, Request, resolved_parameters, sobol_draws
+
+_PATIENCE = 200
+_LARGEST_CHANCE = 0.2  # of drawing an elite's categories all at once
+_NORMAL = NormalDist()
+
+
+@dataclass(frozen=True)
+class _Model:
+    """By parameter. Without an entry, a number has its initial spread, and a draw is uniform."""
+
+    centres: dict[str, Value] = field(default_factory=dict)
+    spreads: dict[str, float] = field(default_factory=dict)  # as a share of the initial one
+    chances: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+
+
+class IraceSampler:
+    def __init__(self, space: Space, settings: RaceSettings) -> None:
+        self._space = space
+        self._settings = settings
+        self._models: dict[int | None, _Model] = {}
+
+    def propose(self, request: Request) -> list[Proposal]:
+        if not request.elites:
+            return request.collect(sobol_draws(self._space, request.rng), _PATIENCE)
+        shrinkage = request.count ** (-1 / len(self._space.free))
+        self._models = {elite.id: self._narrowed(elite, shrinkage, request) for elite in request.elites}
+        draws = self._draws(request)
+        first = list(islice(draws, request.count))
+        if self._settings.soft_restart and (crowded := self._crowded(request.elites, first)):
+            self._models |= {owner: _widened(self._models[owner], shrinkage) for owner in crowded}
+            first = []
+        return request.collect(chain(first, draws), _PATIENCE)
+
+    def _narrowed(self, elite: Candidate, shrinkage: float, request: Request) -> _Model:
+        old = self._models.get(elite.id) or self._models.get(elite.parent) or _Model()
+        model = _Model(dict(old.centres), dict(old.spreads), dict(old.chances))
+        pull = (request.iteration - 1) / request.planned
+        for parameter in self._space.free:
+            name = parameter.name
+            if name not in elite.config:
+                continue
+            if isinstance(parameter, Categorical):
+                levels = len(parameter.values)
+                chances = (1 - pull) * old.chances.get(name, np.full(levels, 1 / levels))
+                chances[parameter.values.index(elite.config[name])] += pull
+                if self._settings.elitist:
+                    chances = np.minimum(chances, _LARGEST_CHANCE ** (1 / len(self._space.free)))
+                model.chances[name] = chances / chances.sum()
+            else:
+                model.centres[name] = elite.config[name]
+                model.spreads[name] = old.spreads.get(name, 1.0) * shrinkage
+        return model
+
+    def _draws(self, request: Request) -> Iterator[Proposal | None]:
+        weights = np.arange(len(request.elites), 0, -1).cumsum()
+        while True:
+            parent = request.elites[_pick(weights, request.rng.random())]
+            config = self._draw(self._models[parent.id], request.rng)
+            yield None if config is None else Proposal(config, parent.id)
+
+    def _draw(self, model: _Model, rng: np.random.Generator) -> Configuration | None:
+        return self._space.build(lambda parameter: _value(parameter, model, rng.random()))
+
+    def _crowded(self, elites: Sequence[Candidate], draws: Sequence[Proposal | None]) -> set[int | None]:
+        """The owners of the models that gave nearly equal members of the coming race."""
+        members = [Proposal(elite.config, elite.id) for elite in elites] + [draw for draw in draws if draw]
+        alike: dict[object, list[tuple[int | None, list[float]]]] = defaultdict(list)
+        for config, owner in members:
+            levels, numbers = [], [0.0]
+            for parameter in resolved_parameters(self._space, config):
+                value = config[parameter.name]
+                if isinstance(parameter, Real | Integer) and isinstance(value, int | float):
+                    numbers.append(value / (parameter.bounds[1] - parameter.bounds[0]))
+                    value = None
+                levels.append((parameter.name, value))
+            alike[tuple(levels)].append((owner, numbers))
+        crowded: set[int | None] = set()
+        for group in alike.values():
+            if len(group) > 1:
+                owners, points = zip(*group, strict=True)
+                pairs = KDTree(points).query_pairs(self._settings.soft_restart_threshold, p=np.inf)
+                crowded.update(owners[index] for pair in pairs for index in pair)
+        return crowded
+
+
+def _widened(model: _Model, shrinkage: float) -> _Model:
+    """The soft restart."""
+    spreads = {name: min(spread / shrinkage**2, shrinkage) for name, spread in model.spreads.items()}
+    flattened = {name: 0.9 * chances + 0.1 * chances.max() for name, chances in model.chances.items()}
+    return _Model(model.centres, spreads, {name: p / p.sum() for name, p in flattened.items()})
+
+
+def _value(parameter: Parameter, model: _Model, u: float) -> Value:
+    name = parameter.name
+    if isinstance(parameter, Categorical) and name in model.chances:
+        return parameter.values[_pick(model.chances[name].cumsum(), u)]
+    if name in model.centres:
+        sigma = _initial_spread(parameter) * model.spreads[name]
+        u = _truncated_normal(parameter.to_unit(model.centres[name]), sigma, u)
+    return parameter.from_unit(u)
+
+
+def _initial_spread(parameter: Parameter) -> float:
+    """Half the distance from the lowest value to the highest, on the unit scale."""
+    if isinstance(parameter, Ordinal):
+        return 0.5 - 0.5 / len(parameter.values)
+    if isinstance(parameter, Integer) and not parameter.log:
+        return 0.5 - 0.5 / (parameter.bounds[1] - parameter.bounds[0] + 1)
+    return 0.5
+
+
+def _truncated_normal(centre: float, sigma: float, u: float) -> float:
+    """The `u` quantile of a normal distribution cut to [0, 1]. scipy's takes a hundred times as long."""
+    if sigma <= 0:
+        return centre
+    low, high = _NORMAL.cdf(-centre / sigma), _NORMAL.cdf((1 - centre) / sigma)
+    quantile = min(max(low + u * (high - low), 1e-300), 1 - 1e-16)
+    return centre + sigma * _NORMAL.inv_cdf(quantile)
+
+
+def _pick(cumulative_weights: NDArray[np.number], u: float) -> int:
+    return int(cumulative_weights[:-1].searchsorted(u * cumulative_weights[-1], side="right"))

@@ -1,0 +1,168 @@
+"""Lets any Optuna sampler propose for the race, by telling it comparable scores."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+from optuna.exceptions import ExperimentalWarning
+from optuna.samplers import BaseSampler, CmaEsSampler, QMCSampler, RandomSampler, TPESampler
+from optuna.search_space import intersection_search_space
+from optuna.trial import Trial, TrialState, create_trial
+
+from ..racing.evidence import Evidence
+from ..runs import config_key
+from ..seeds import generator, run_seed
+from ..space import Categorical, Configuration, Integer, Parameter, Real, Space, Value
+from .base import Proposal, Request, resolved_parameters
+from .scores import comparable_scores
+
+_PATIENCE = 30  # misses in a row; a draw can take milliseconds
+_WARM_START_TRIALS = 20  # the warm start fits the best tenth
+
+
+class OptunaSampler:
+    def __init__(self, space: Space, sampler: str | BaseSampler, seed: int) -> None:
+        self._space = space
+        self._sampler = sampler
+        self._sequence_seed = run_seed(generator(seed, "qmc"))
+        with _quiet():
+            self._study = optuna.create_study(direction="minimize")
+        self._asked: dict[str, Trial] = {}
+        self._told: dict[str, int] = {}  # trial numbers
+
+    def propose(self, request: Request) -> list[Proposal]:
+        with _quiet():
+            self._tell(request.evidence)
+            self._study.sampler = (
+                self._named(self._sampler) if isinstance(self._sampler, str) else self._sampler
+            )
+            _reseed(self._study.sampler, request.rng)
+            return request.collect(self._draws(request), _PATIENCE)
+
+    def _named(self, name: str) -> BaseSampler:
+        if name == "random":
+            return RandomSampler()
+        if name == "qmc":
+            return QMCSampler(scramble=True, seed=self._sequence_seed, warn_independent_sampling=False)
+        if name == "cmaes":
+            return _warm_started_cma(self._study)
+        return TPESampler(multivariate=True, group=True)
+
+    def _tell(self, evidence: Evidence) -> None:
+        """Scores move as evidence grows, so those of finished trials are renewed too."""
+        scores = comparable_scores(evidence)
+        by_key = {config_key(c.config): (c.config, scores[c.id]) for c in evidence.candidates.values()}
+        for key, trial in self._asked.items():
+            self._finish(trial, by_key[key][1] if key in by_key else None)
+            if key in by_key:
+                self._told[key] = trial.number
+        self._asked.clear()
+        trials = self._study.get_trials(deepcopy=False)
+        added = len(trials)
+        for key, (config, score) in by_key.items():
+            if key in self._told:
+                trials[self._told[key]].value = score
+            else:
+                self._study.add_trial(as_trial(self._space, config, score))
+                self._told[key], added = added, added + 1
+
+    def _draws(self, request: Request) -> Iterator[Proposal | None]:
+        while True:
+            trial = self._study.ask()
+            config = self._space.build(lambda parameter, trial=trial: self._suggest(trial, parameter))
+            if config is None or (key := config_key(config)) in request.taken or key in self._asked:
+                self._finish(trial, None)
+                yield None
+            else:
+                self._asked[key] = trial
+                yield Proposal(config)
+
+    def _finish(self, trial: Trial, score: float | None) -> None:
+        # A sampler that has run out, such as a grid, calls study.stop(), which raises outside optimize().
+        with suppress(RuntimeError):
+            self._study.tell(trial, score, state=TrialState.FAIL if score is None else TrialState.COMPLETE)
+
+    def _suggest(self, trial: Trial, parameter: Parameter) -> Value:
+        name, shape = parameter.name, _distribution(self._space[parameter.name])
+        if isinstance(shape, CategoricalDistribution):
+            return trial.suggest_categorical(name, shape.choices)
+        if isinstance(shape, IntDistribution):
+            number = trial.suggest_int(name, shape.low, shape.high, log=shape.log)
+            return number if isinstance(parameter, Real | Integer) else parameter.values[number]
+        number = trial.suggest_float(name, shape.low, shape.high, log=shape.log)
+        return parameter.from_unit(number) if _is_dependent(self._space[name]) else parameter.check(number)
+
+
+def as_trial(space: Space, config: Configuration, score: float) -> optuna.trial.FrozenTrial:
+    """A finished trial. An ordinal is given by its level's number, a dependent range by the unit scale."""
+    params: dict[str, Any] = {}
+    for parameter in resolved_parameters(space, config):
+        value = config[parameter.name]
+        if _is_dependent(space[parameter.name]):
+            value = parameter.to_unit(value)
+        elif not isinstance(parameter, Real | Integer | Categorical):
+            value = parameter.values.index(value)
+        params[parameter.name] = value
+    shapes: dict[str, BaseDistribution] = {name: _distribution(space[name]) for name in params}
+    return create_trial(params=params, distributions=shapes, value=score)
+
+
+def _is_dependent(parameter: Parameter) -> bool:
+    return isinstance(parameter, Real | Integer) and parameter.dependent
+
+
+def _distribution(parameter: Parameter) -> CategoricalDistribution | IntDistribution | FloatDistribution:
+    if _is_dependent(parameter):  # Optuna's joint models need a range that stays the same
+        return FloatDistribution(0, 1)
+    if isinstance(parameter, Real):
+        return FloatDistribution(*parameter.bounds, log=parameter.log)
+    if isinstance(parameter, Integer):
+        return IntDistribution(int(parameter.bounds[0]), int(parameter.bounds[1]), log=parameter.log)
+    if isinstance(parameter, Categorical):
+        return CategoricalDistribution(parameter.values)
+    return IntDistribution(0, len(parameter.values) - 1)
+
+
+def _warm_started_cma(study: optuna.Study) -> BaseSampler:
+    """A tuning has about ten generations, too few for CMA-ES to adapt, so each starts from all the scores."""
+    trials = study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
+    common = intersection_search_space(trials)
+    numeric = {
+        name: shape for name, shape in common.items() if not isinstance(shape, CategoricalDistribution)
+    }
+    sources = [
+        create_trial(
+            params={name: trial.params[name] for name in numeric}, distributions=numeric, value=trial.value
+        )
+        for trial in trials
+    ]
+    return CmaEsSampler(
+        source_trials=sources if len(sources) >= _WARM_START_TRIALS else None,
+        popsize=max(4, len(trials) + 1),  # never reached, or the sampler would keep an old generation
+        independent_sampler=TPESampler(),
+        warn_independent_sampling=False,
+    )
+
+
+def _reseed(sampler: BaseSampler, rng: np.random.Generator) -> None:
+    """Seed a sampler and those inside it. Optuna's own `reseed_rng` takes no seed."""
+    for _, part in sorted(vars(sampler).items()):
+        if isinstance(part, BaseSampler):
+            _reseed(part, rng)
+        elif isinstance(state := getattr(part, "rng", None), np.random.RandomState):
+            state.seed(run_seed(rng))
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(max(verbosity, optuna.logging.WARNING))
+    try:
+        with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)

@@ -1,0 +1,158 @@
+"""Output folders: naming them, locking them, and opening the store inside."""
+
+import hashlib
+import json
+import re
+import sqlite3
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ..._errors import InputError, WorkError
+from . import schema
+from .setup import Setup, claim
+from .store import Store
+
+FILE_NAME = "store.sqlite"
+_RESULTS = Path("racetune-results")
+
+
+def default_folder(title: str, identity: Any) -> Path:
+    """A readable name; the hash of `identity` keeps apart what the title does not show."""
+    digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:8]
+    readable = re.sub(r"[^\w.+-]+", "-", title).strip("-.")[:100]
+    return _RESULTS / f"{readable}-{digest}"
+
+
+@contextmanager
+def open_store(folder: Path | None, setup: Setup, harmless: Collection[str] = ()) -> Iterator[Store]:
+    """The store of `folder` for writing, made if absent; without a folder, one in memory.
+
+    `setup["job"]` names the kind of work. The parts of the set-up named in `harmless` may have changed.
+    """
+    with _in_memory() if folder is None else _on_disk(folder) as connection:
+        if connection.execute("PRAGMA user_version").fetchone() == (0,):
+            connection.executescript(schema.CREATE)
+        store = Store(connection)
+        claim(store, folder, setup, harmless)
+        yield store
+
+
+@contextmanager
+def read_store(folder: Path) -> Iterator[Store]:
+    """A read-only snapshot, also of a store that another process is writing."""
+    file = folder / FILE_NAME
+    if not file.is_file() or not _is_made(file):
+        raise InputError(
+            f"{folder} has no results in {FILE_NAME}. Give the output folder of `tune` or `run`."
+        )
+    with _named_errors(file), closing(_read_only(file)) as connection:
+        connection.execute("BEGIN")
+        yield Store(connection)
+
+
+def _in_memory() -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(":memory:", isolation_level=None))
+
+
+@contextmanager
+def _on_disk(folder: Path) -> Iterator[sqlite3.Connection]:
+    file = folder / FILE_NAME
+    with _locked(folder), _named_errors(file):
+        if file.exists():
+            _is_made(file)
+        with closing(sqlite3.connect(file, isolation_level=None)) as connection:
+            # The write-ahead log makes a commit cheap, and lets a reader in at any time.
+            connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("PRAGMA synchronous = NORMAL")
+            try:
+                yield connection
+            finally:
+                with suppress(sqlite3.Error):  # a reader is still there, or the disk is full
+                    connection.execute("PRAGMA busy_timeout = 0")
+                    connection.execute("PRAGMA journal_mode = DELETE")  # back to a single file
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    lock = FileLock(folder / ".lock", blocking=False)  # the system frees it when a process dies
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another process is working in {folder}. Wait for it, or choose another folder."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror}. Choose another output folder."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _read_only(file: Path) -> sqlite3.Connection:
+    return sqlite3.connect(f"{file.resolve().as_uri()}?mode=ro", uri=True, isolation_level=None)
+
+
+def _is_made(file: Path) -> bool:
+    """Whether the file has our tables; False for an empty one. Refuses all else without touching it."""
+    with _named_errors(file), closing(_read_only(file)) as connection:
+        application, version, pages, tables = (
+            connection.execute(query).fetchone()[0]
+            for query in (
+                "PRAGMA application_id",
+                "PRAGMA user_version",
+                "PRAGMA quick_check(1)",
+                "SELECT count(*) FROM sqlite_master",
+            )
+        )
+    if (application, version, tables) == (0, 0, 0):
+        return False
+    if application != schema.APPLICATION_ID:
+        raise InputError(f"{file} is not a store of racetune. It was left as it is; choose another folder.")
+    if version > schema.FORMAT_VERSION:
+        raise InputError(
+            f"{file} has format {version}, and this racetune reads up to {schema.FORMAT_VERSION}. "
+            "Upgrade racetune."
+        )
+    if pages != "ok":
+        raise _damaged(file, " ".join(pages.split()))
+    return True
+
+
+@contextmanager
+def _named_errors(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        kind = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if kind in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            raise _damaged(file, str(error)) from None
+        if kind in _DISK_ERRORS:
+            raise WorkError(
+                f"Cannot use {file}: {error}. Free some space or make the folder writable; "
+                "the same command then carries on from the runs that were saved."
+            ) from None
+        raise
+
+
+_DISK_ERRORS = (
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_READONLY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_BUSY,
+)
+
+
+def _damaged(file: Path, reason: str) -> InputError:
+    return InputError(
+        f"{file} is damaged or not a store of racetune ({reason}). "
+        "It was left as it is; restore a copy or choose another folder."
+    )

@@ -1,0 +1,57 @@
+"""Keeps the results of different set-ups apart."""
+
+import json
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from ..._errors import InputError
+from .store import Store
+
+Setup = dict[str, Any]
+
+
+def claim(store: Store, folder: Path | None, setup: Setup, harmless: Collection[str]) -> None:
+    """Record the set-up, or refuse a store that holds the results of another. `harmless` parts may differ."""
+    setup = json.loads(json.dumps(setup))  # as it would come back from the store
+    stored: Setup | None = store.note("setup")
+    if stored is not None and not store.has_results():
+        store.clear()  # nothing is lost, and a mended set-up can use the same folder
+    elif stored is not None:
+        changed = [
+            part for part in setup | stored if part not in harmless and setup.get(part) != stored.get(part)
+        ]
+        if changed:
+            raise InputError(_refusal(folder, changed, stored, setup))
+    store.keep("setup", setup)
+
+
+def _refusal(folder: Path | None, changed: list[str], stored: Setup, setup: Setup) -> str:
+    if "job" in changed:
+        return f"{folder} holds a {stored.get('job')}, not a {setup['job']}. Choose another output folder."
+    changes = "; ".join(_change(part, stored.get(part), setup.get(part)) for part in changed)
+    remedy = "Restore the old set-up, or choose another output folder"
+    if changed == ["target"]:
+        remedy += "; if the change cannot alter results, add --same-target (in Python, same_target=True)"
+    return f"{folder} holds the results of another set-up: {changes}. {remedy}."
+
+
+def _change(name: str, old: Any, new: Any) -> str:
+    """Name the first place where two plain values differ."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        key = next(key for key in old | new if old.get(key) != new.get(key) or (key in old) != (key in new))
+        return _change(f"{name}.{key}", old.get(key), new.get(key))
+    if isinstance(old, list) and isinstance(new, list):
+        if len(old) != len(new):
+            return f"{name} had {len(old)} entries and now has {len(new)}"
+        position, before, after = next(
+            (i, a, b) for i, (a, b) in enumerate(zip(old, new, strict=True)) if a != b
+        )
+        label = before.get("name", position + 1) if isinstance(before, dict) else position + 1
+        return _change(f"{name}[{label}]", before, after)
+    return f"{name} was {_brief(old)} and is now {_brief(new)}"
+
+
+def _brief(value: Any) -> str:
+    text = "unset" if value is None else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 80 else f"{text[:77]}..."
