@@ -10,7 +10,7 @@ import numpy as np
 
 from ..failures import OPENING_FAILURES
 from ..runner import OutOfTime, Runner
-from ..runs import Candidate, Result, Run
+from ..runs import Candidate, Result, Run, config_key
 from .budget import Budget, Spending
 from .elimination import Costs, standing
 from .settings import RaceSettings
@@ -37,6 +37,7 @@ class Evidence:
         self.budget = budget
         self.spending = Spending()
         self.candidates: dict[int, Candidate] = {}  # all that have run, oldest first
+        self.config_keys: set[str] = set()  # of those candidates
         self.entries: dict[int, Entry] = {}
         self.costs: dict[int, dict[int, float]] = defaultdict(dict)  # by candidate and entry; NaN if failed
         self.times: dict[int, dict[int, float]] = defaultdict(dict)
@@ -84,7 +85,9 @@ class Evidence:
             raise
         self.spending.runs += calls
         for (candidate, entry, _), run, result in zip(new, runs, results, strict=True):
-            self.candidates.setdefault(candidate.id, candidate)
+            if candidate.id not in self.candidates:
+                self.candidates[candidate.id] = candidate
+                self.config_keys.add(config_key(candidate.config))
             self.entries[entry.position] = entry
             self._record_time(candidate, entry, run.bound, result)
             self._record_cost(candidate, entry, run.bound, result)

@@ -27,7 +27,7 @@ class Recruiter:
     ) -> list[Candidate]:
         """`count` configurations that have not run yet; fewer only when the space has no more."""
         self._rounds += 1
-        taken = {config_key(candidate.config) for candidate in self._evidence.candidates.values()}
+        taken = self._evidence.config_keys
         rng = generator(self._job.seed, "sampler", self._rounds)
         proposals = self._propose(Request(count, iteration, planned, elites, self._evidence, taken, rng))
         note = f"proposals/{self._rounds}"
