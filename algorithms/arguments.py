@@ -61,6 +61,12 @@ def starting_points(x0: Any, box: Box) -> Matrix:
     return points
 
 
+def is_bounded(bounded: object, default: bool) -> bool:
+    if bounded is None or isinstance(bounded, bool | np.bool_):
+        return bool(default if bounded is None else bounded)
+    raise InputError(f"bounded must be True or False, not {bounded!r}.")
+
+
 def target_value(target: Any) -> float:
     if isinstance(target, Real) and not isinstance(target, bool) and not math.isnan(target):
         return float(target)

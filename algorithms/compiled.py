@@ -7,11 +7,11 @@ from typing import Any, TypeVar, cast, get_type_hints
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from .._compiling import Function
+from .._compiling import Function, kernel
 
 Fields = TypeVar("Fields")
 
-_WITHOUT_COUNTING: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": False}
+_WITHOUT_COUNTING: Any = {"_nrt": False, "error_model": "numpy", "fastmath": False}
 
 
 def record(fields: type[Fields]) -> Fields:
@@ -27,6 +27,13 @@ def records(fields: type, count: int) -> Any:
 @cache
 def _layout(fields: type) -> np.dtype[np.void]:
     return np.dtype(list(get_type_hints(fields).items()), align=True)
+
+
+def inlined_kernel(function: Function) -> Function:
+    """A kernel that is copied into its callers: passing a large named tuple can cost more than the work."""
+    compiled: Any = kernel(function)
+    compiled.targetoptions["forceinline"] = True
+    return compiled
 
 
 def generic_kernel(function: Function) -> Function:

@@ -14,7 +14,7 @@ from .._errors import InputError, whole_number
 from ..suites.objective import Vector, call_objective
 from ..suites.problem import Problem
 from .algorithm import Algorithm
-from .arguments import box_limits, starting_points, target_value
+from .arguments import box_limits, is_bounded, starting_points, target_value
 from .box import Box
 from .catalogue import get_algorithm
 from .python_objective import PythonObjective, as_number
@@ -83,7 +83,7 @@ def minimize(
         algorithm.compile()
         return _interruptibly(job, stop)
 
-    box = Box(*box_limits(fun, bounds, x0), bounded is None or bool(bounded))
+    box = Box(*box_limits(fun, bounds, x0), is_bounded(bounded, True))
     starts, free = starting_points(x0, box), box.lower < box.upper
     function = (lambda x: fun(x, *args)) if args else fun
     if callback is not None:

@@ -30,6 +30,7 @@ class PythonObjective:
         judge: Callable[[], float] | None = None,
     ) -> None:
         self._raised: list[BaseException] = []
+        self._closed = False
         self._judged = np.zeros(1)
         self._server = self._serve(function, dim, stop, judge)
         next(self._server)
@@ -40,6 +41,7 @@ class PythonObjective:
         return Objective(address, np.empty(0), np.empty(0), self._judged)
 
     def __exit__(self, *_: object) -> None:
+        self._closed = True
         self._server.close()
         if self._raised:
             raise self._raised.pop()
@@ -49,17 +51,18 @@ class PythonObjective:
     ) -> Generator[float, int, None]:
         # ctypes swallows whatever leaves a callback, and a Ctrl-C that came during compiled code is
         # raised on entering Python, before a function's `try`. A generator resumes inside its `try`.
-        view = lru_cache(4096)(lambda address: np.frombuffer((ctypes.c_double * dim).from_address(address)))
-        judged, value = memoryview(self._judged), math.nan
+        point: Any = ctypes.c_double * dim
+        view = lru_cache(4096)(lambda address: np.frombuffer(point.from_address(address)))
+        judged, value = self._judged, math.nan
         try:
             while True:
                 returned = function(view((yield value)).copy())
                 value = returned if isinstance(returned, float) else as_number(returned)
-                judged[0] = value if judge is None else judge()  # pyright: ignore[reportArgumentType, reportCallIssue]
-        except GeneratorExit:
-            return
+                judged[0] = value if judge is None else judge()
         except BaseException as error:
-            stop[0], self._judged[0] = 1, math.nan
+            if self._closed:
+                raise
+            stop[0], judged[0] = 1, math.nan
             self._raised.append(error)
         yield math.nan
 
@@ -70,7 +73,7 @@ def as_number(returned: Any) -> float:
         number = np.asarray(returned).item() if isinstance(returned, np.ndarray | list | tuple) else returned
         if not isinstance(number, str | bytes | complex | np.complexfloating):
             return float(number)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         pass
     shown = " ".join(repr(returned).split())[:80]
     raise InputError(f"The function returned {shown}. It must return one real number.")

@@ -15,7 +15,7 @@ from .._compiling import kernel
 from .._errors import InputError
 from ..suites.objective import Objective, Vector, call_objective
 from .box import Box, draw_uniform
-from .compiled import record
+from .compiled import inlined_kernel, record
 from .trace import BUDGETS, TARGETS, Integers
 from .vectors import copy_into
 
@@ -74,7 +74,7 @@ def running(run: Run) -> bool:
     return not run.tally.finished
 
 
-@kernel
+@inlined_kernel
 def evaluate(run: Run, x: Vector) -> float:
     """The value at `x`, with +inf for NaN."""
     tally = run.tally

@@ -4,6 +4,7 @@ Checking, the tuning space and the listings all derive from those fields.
 """
 
 import math
+import sys
 from dataclasses import dataclass, field, fields
 from functools import cache
 from numbers import Real
@@ -15,6 +16,7 @@ from .._errors import InputError, unknown, whole_number
 
 # The most that a count may be unless its field says otherwise. Products of two still fit in 64 bits.
 _LARGEST_COUNT = 10**9
+_LARGEST_FLOAT = sys.float_info.max
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Setting:
     def _real(self, value: Any, where: str) -> float:
         least, most = self.valid
         is_number = isinstance(value, Real) and not isinstance(value, bool)
-        if is_number and least <= value <= most and abs(value) < 1e308:
+        if is_number and max(least, -_LARGEST_FLOAT) <= value <= min(most, _LARGEST_FLOAT):
             return float(value)
         allowed = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
         raise InputError(f"{where} must be a finite number {allowed}, not {value!r}.")
@@ -90,4 +92,5 @@ def _described(name: str, hint: Any, default: Any, **declared: Any) -> Setting:
     kind = int if declared["fractional"] else (get_args(hint) or (hint,))[0]
     if kind in (int, float) and declared["valid"][1] is None:
         declared["valid"] = (declared["valid"][0], _LARGEST_COUNT if kind is int else math.inf)
-    return Setting(name, kind, default, **(declared | {"symbol": declared["symbol"] or name}))
+    declared["symbol"] = declared["symbol"] or name
+    return Setting(name, kind, default, **declared)

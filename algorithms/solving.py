@@ -12,7 +12,7 @@ from .._errors import InputError, whole_number
 from ..suites.objective import Objective
 from ..suites.problem import Problem
 from .algorithm import Algorithm
-from .arguments import starting_points
+from .arguments import is_bounded, starting_points
 from .box import Box
 from .catalogue import get_algorithm
 from .run import Run, StopFlag, new_run
@@ -49,9 +49,7 @@ def solve(
     stop = np.zeros(1, np.int8) if stop is None else stop
     if stop.dtype != np.int8 or stop.shape != (1,):
         raise InputError("stop must be made by np.zeros(1, np.int8).")
-    box = Box(
-        problem.lower.copy(), problem.upper.copy(), bool(problem.bounded if bounded is None else bounded)
-    )
+    box = Box(problem.lower.copy(), problem.upper.copy(), is_bounded(bounded, problem.bounded))
     run = new_run(
         problem.objective(seed) if objective is None else objective,
         box,

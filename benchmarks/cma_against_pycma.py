@@ -52,7 +52,7 @@ def pycma(function: Function, x0: Any, seed: int) -> Outcome:
         .optimize(function)
         .result
     )
-    return result.evals_best, result.fbest
+    return result.evals_best or 0, result.fbest
 
 
 def measure(

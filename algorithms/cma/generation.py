@@ -58,7 +58,7 @@ def next_generation(run: Run, cma: Cma, distribution: Distribution) -> bool:
     history = distribution.history
     history[distribution.scalars.generation % len(history)] = offspring.fitness[offspring.order[0]]
     adapt(cma.strategy, distribution, offspring, cma.clip)
-    return not has_stalled(distribution, cma.tolerances, offspring.fitness[offspring.order[-1]])
+    return not has_stalled(distribution, cma.tolerances, float(offspring.fitness[offspring.order[-1]]))
 
 
 @kernel
@@ -99,7 +99,7 @@ def _penalise(distribution: Distribution, offspring: Offspring) -> None:
     trace = 0.0
     for j in range(len(distribution.mean)):
         trace += distribution.covariance[j, j]
-    penalty = (values[order[-1 - quarter]] - values[order[quarter]]) / (scalars.sigma**2 * trace)
+    penalty = float(values[order[-1 - quarter]] - values[order[quarter]]) / (scalars.sigma**2 * trace)
     if 0 < penalty < math.inf:
         scalars.penalty = penalty
     for k in range(len(values)):

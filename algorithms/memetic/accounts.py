@@ -16,7 +16,7 @@ _clock: Any = types.ExternalFunction("clock", types.long_())
 
 class Account:
     evaluations: int
-    phases: int
+    phases: int  # those that evaluated anything
     improving_phases: int  # those that lowered the population's best value
     improvement: float
     ticks: int
@@ -52,7 +52,7 @@ def start_clock(ledger: Ledger) -> None:
 def close_phase(ledger: Ledger, account: Account, evaluations: int, best: float, gain: float) -> None:
     """Charge `account` with all that happened since the latest phase ended."""
     now = _clock()
-    account.phases += 1
+    account.phases += evaluations > ledger.evaluations
     account.evaluations += evaluations - ledger.evaluations
     account.improving_phases += best < ledger.best
     account.improvement += gain if 0 < gain < math.inf else 0.0

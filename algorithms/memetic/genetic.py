@@ -77,7 +77,7 @@ def populate(run: Run, population: Population, regions: Regions | None, kept: in
         x = population.points[member]
         supplied = draw_start(run, x)
         if regions is not None and not supplied:
-            draw_into_free_region(run.rng, regions, population.points, x)
+            draw_into_free_region(run.rng, regions, x)
         admit(population, member, evaluate(run, x))
         if regions is not None:
             settle(run, population, regions, member)
@@ -88,13 +88,13 @@ def settle(run: Run, population: Population, regions: Regions, member: int) -> N
     """Give `member` the region where it now is. If that is held, the worse of the two is drawn anew."""
     points, values = population.points, population.values
     regions.keys[member] = UNPLACED
-    rival = occupant(regions, points, points[member])
+    rival = occupant(regions, points[member])
     regions.keys[member] = region_key(regions, points[member])
     if rival != NOBODY:
         loser = rival if values[member] < values[rival] else member
         regions.keys[loser] = UNPLACED
         draw_uniform(run.rng, run.box, points[loser])
-        draw_into_free_region(run.rng, regions, points, points[loser])
+        draw_into_free_region(run.rng, regions, points[loser])
         regions.keys[loser] = region_key(regions, points[loser])
         admit(population, loser, evaluate(run, points[loser]))
 

@@ -9,8 +9,7 @@ from numpy.random import Generator
 from ..._compiling import kernel
 from ...suites.objective import Vector
 from ..box import Box, draw_uniform
-from ..compiled import record
-from ..run import Matrix
+from ..compiled import inlined_kernel, record
 from ..trace import Integers
 from .population import NOBODY, Population
 from .variation import breeder_mutation
@@ -51,54 +50,43 @@ def new_regions(box: Box, schedule: list[int], population: int) -> Regions:
 def _cell(box: Box, divisions: int, j: int, value: float) -> int:
     """Cells go on beyond the box, but the upper bound belongs to the last one inside."""
     position = divisions * ((value - box.lower[j]) / (box.upper[j] - box.lower[j]))
-    if value == box.upper[j] or not abs(position) < 2.0**62:
-        return divisions - 1
-    return math.floor(position)
+    regular = (value != box.upper[j]) & (abs(position) < 2.0**62)
+    return math.floor(position if regular else divisions - 1.0)
 
 
-@kernel
+@inlined_kernel
 def region_key(regions: Regions, x: Vector) -> int:
-    key = 0
+    """63 bits for the region of `x`. Two regions share them once in 1e19, and would then count as one."""
+    key = 1
     for j in range(len(x)):
-        key = key * 0x5851F42D4C957F2D + _cell(regions.box, regions.grid.divisions, j, x[j])
+        key = (key + _cell(regions.box, regions.grid.divisions, j, x[j])) * 0x5851F42D4C957F2D
+        key ^= (key >> 32) & 0xFFFFFFFF
     return key & (2**63 - 1)
 
 
-@kernel
-def occupant(regions: Regions, points: Matrix, x: Vector) -> int:
+@inlined_kernel
+def occupant(regions: Regions, x: Vector) -> int:
     """The member that holds the region of `x`, or NOBODY."""
-    key, keys, matches = region_key(regions, x), regions.keys, 0
-    for member in range(len(keys)):  # without a branch this is vectorised, and mostly it is all
-        matches += keys[member] == key
-    if matches:
-        for member in range(len(keys)):
-            if keys[member] == key and _in_one_region(regions.box, regions.grid.divisions, x, points[member]):
-                return member
-    return NOBODY
+    key, keys, found = region_key(regions, x), regions.keys, NOBODY
+    for member in range(len(keys)):  # without an early exit, this is vectorised
+        found = max(found, member if keys[member] == key else NOBODY)
+    return found
 
 
 @kernel
-def _in_one_region(box: Box, divisions: int, a: Vector, b: Vector) -> bool:
-    same = True
-    for j in range(len(a)):
-        same &= _cell(box, divisions, j, a[j]) == _cell(box, divisions, j, b[j])
-    return same
-
-
-@kernel
-def draw_into_free_region(rng: Generator, regions: Regions, points: Matrix, x: Vector) -> None:
+def draw_into_free_region(rng: Generator, regions: Regions, x: Vector) -> None:
     """Redraw `x` while its region is held. The limit matters only in a box a few floats wide."""
     for _ in range(_MOST_DRAWS):
-        if occupant(regions, points, x) == NOBODY:
+        if occupant(regions, x) == NOBODY:
             return
         draw_uniform(rng, regions.box, x)
 
 
-@kernel
+@inlined_kernel
 def leave_exhausted_regions(rng: Generator, regions: Regions, population: Population, child: Vector) -> int:
     """Mutate `child` until its region's member is not exhausted (Algorithm 3). Return that member, if any."""
     box, divisions = regions.box, regions.grid.divisions
-    rival = occupant(regions, population.points, child)
+    rival = occupant(regions, child)
     for attempt in range(_MOST_MUTATIONS + _MOST_DRAWS):
         if rival == NOBODY or not population.exhausted[rival]:
             break
@@ -108,7 +96,7 @@ def leave_exhausted_regions(rng: Generator, regions: Regions, population: Popula
                 continue
         else:
             draw_uniform(rng, box, child)
-        rival = occupant(regions, population.points, child)
+        rival = occupant(regions, child)
     return rival
 
 

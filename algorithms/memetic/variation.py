@@ -5,6 +5,7 @@ from numpy.random import Generator
 from ..._compiling import kernel
 from ...suites.objective import Vector
 from ..box import Box, confine
+from ..compiled import inlined_kernel
 from ..run import Matrix
 from ..trace import Integers
 from ..vectors import draw_distinct, draw_index, squared_distance
@@ -12,7 +13,7 @@ from ..vectors import draw_distinct, draw_index, squared_distance
 _MUTATION_RANGE = 0.1  # of the box's width
 
 
-@kernel
+@inlined_kernel
 def negative_assortative_mating(
     rng: Generator, points: Matrix, permutation: Integers, candidates: int
 ) -> tuple[int, int]:
@@ -30,9 +31,9 @@ def negative_assortative_mating(
 def blend_crossover(rng: Generator, box: Box, a: Vector, b: Vector, alpha: float, child: Vector) -> None:
     """BLX-α: each gene is uniform on the parents' interval, widened by α each way and cut to the box."""
     for j in range(len(child)):
-        margin = alpha * abs(a[j] - b[j])
-        low = confine(box, j, min(a[j], b[j]) - margin)
-        high = confine(box, j, max(a[j], b[j]) + margin)
+        # From the centre, since asking which parent is lower is a branch that cannot be predicted.
+        centre, reach = (a[j] + b[j]) / 2, (0.5 + alpha) * abs(a[j] - b[j])
+        low, high = confine(box, j, centre - reach), confine(box, j, centre + reach)
         child[j] = min(low + rng.random() * (high - low), high)
 
 

@@ -99,7 +99,7 @@ def test_a_function_that_fails_in_part_of_the_box(algorithm, value):
     assert result.fun < 0.5
 
 
-@pytest.mark.parametrize("kind", [ZeroDivisionError, KeyboardInterrupt, StopIteration, SystemExit])
+@pytest.mark.parametrize("kind", [ZeroDivisionError, KeyboardInterrupt, StopIteration, GeneratorExit])
 @pytest.mark.parametrize("fatal_call", [1, 70])
 def test_an_exception_ends_the_run_and_comes_out_unchanged(algorithm, kind, fatal_call):
     error, calls = kind("mine"), []
