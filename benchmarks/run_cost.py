@@ -1,0 +1,71 @@
+"""What a whole run at D = 10 costs beside pycma on optproblems' functions, and what a second worker gains.
+
+Run it on a quiet machine with at least two cores: python benchmarks/run_cost.py
+"""
+
+import sys
+import time
+import warnings
+
+import cma
+import numpy as np
+from optproblems import cec2005
+from threadpoolctl import threadpool_limits
+
+from racetune import get_suite, minimize
+from racetune.studies.tuning.on_suites import SuiteChoices, suite_study
+from racetune.studies.tuning.study import carry_out
+from racetune.tuner.progress import Progress
+from racetune.tuner.racing.budget import Budget
+
+DIM = 10
+PEER_EVALUATIONS = 2000  # on each function; the peer's cost per evaluation does not change along a run
+TUNING_BUDGET = 400
+LEAST_SAVING, LEAST_SPEED_UP = 100, 1.8
+
+
+def our_cost(function: int) -> float:
+    """CPU seconds per evaluation of a whole run of RMA-LSCh-CMA, set-up included."""
+    start = time.process_time()
+    result = minimize(get_suite("cec2005").problem(function, DIM), seed=1)
+    return (time.process_time() - start) / result.nfev
+
+
+def peer_cost(function: int) -> float:
+    """CPU seconds per evaluation of pycma on optproblems' version, set-up left out."""
+    objective = getattr(cec2005, f"F{function}")(DIM).objective_function
+    box = get_suite("cec2005").problem(function, DIM)
+    options = {"seed": 1, "verbose": -9}
+    strategy = cma.CMAEvolutionStrategy(
+        (box.lower + box.upper) / 2, 0.1 * (box.upper - box.lower)[0], options
+    )
+    start = time.process_time()
+    while strategy.countevals < PEER_EVALUATIONS:
+        points = strategy.ask()
+        strategy.tell(points, [objective(point.tolist()) for point in points])
+    return (time.process_time() - start) / strategy.countevals
+
+
+def tuning_seconds(workers: int) -> float:
+    """Wall-clock time of the main job with a small budget, validation included."""
+    study = suite_study(SuiteChoices(suites=["cec2005"]), Budget(TUNING_BUDGET), validation_runs=2)
+    start = time.perf_counter()
+    carry_out(study, None, workers, Progress())
+    return time.perf_counter() - start
+
+
+def main() -> int:
+    functions = get_suite("cec2005").functions
+    our_cost(1)  # compiles
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        ours, peer = (np.mean([cost(function) for function in functions]) for cost in (our_cost, peer_cost))
+    print(f"CPU per evaluation, mean of the 25 functions: {ours * 1e6:.2f} µs against {peer * 1e6:.0f} µs")
+    print(f"  {peer / ours:.0f} times less (target: {LEAST_SAVING})")
+    one, two = tuning_seconds(1), tuning_seconds(2)
+    print(f"A tuning of {TUNING_BUDGET} runs: {one:.1f} s on one worker, {two:.1f} s on two")
+    print(f"  {one / two:.2f} times as fast (target: {LEAST_SPEED_UP})")
+    return int(peer / ours < LEAST_SAVING or one / two < LEAST_SPEED_UP)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

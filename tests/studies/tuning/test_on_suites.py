@@ -1,0 +1,136 @@
+from collections import Counter
+
+import pytest
+
+from racetune import Categorical, InputError, Integer, Real, get_suite, minimize
+from racetune.algorithms import ALGORITHMS, get_algorithm
+from racetune.studies.tuning.on_suites import SuiteChoices, suite_study
+from racetune.studies.tuning.optimiser_space import optimiser_space
+from racetune.studies.tuning.study import carry_out
+from racetune.tuner.progress import Progress
+from racetune.tuner.racing.budget import Budget
+
+RMA = get_algorithm("rma-ls-cma")
+
+
+def study(budget=60, validation_runs=None, **choices):
+    return suite_study(
+        SuiteChoices(**{"suites": ["cec2005"], "max_evals": 500} | choices), Budget(budget), validation_runs
+    )
+
+
+def finished(study):
+    return carry_out(study, None, 2, Progress())
+
+
+def test_the_main_jobs_space_is_table_7_of_the_paper():
+    assert {p.label: (type(p), p.lower, p.upper, p.default) for p in optimiser_space(RMA)} == {
+        "I_str": (Integer, 100, 1000, 500),
+        "ND_0": (Integer, 2, 10, 10),
+        "u": (Integer, 2, 5, 3),
+        "m_u": (Integer, 1, 5, 2),
+        "r_L/G": (Real, 0.1, 0.9, 0.5),
+        "NP": (Integer, 40, 120, 80),
+        "λ": (Integer, 1, 10, 3),
+        "μ": (Integer, 1, 5, 2),
+        "α": (Real, 0.1, 0.9, 0.5),
+    }
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_every_optimiser_can_be_tuned_and_its_default_is_raced(name):
+    chosen = study(24, validation_runs=1, algorithm=name, functions=[1, 9], dims=[2], max_evals=200)
+    tuning = finished(chosen)
+    assert (len(tuning.runs), len(tuning.failures)) == (24, 0)
+    assert tuning.configurations[1] == tuning.default
+    assert 1 in set(tuning.runs["configuration"])
+
+
+def test_a_stored_cost_is_the_error_that_minimize_gives():
+    tuning = finished(study(functions=[1, 4, 15], dims=[2], max_evals=3000, validation_runs=0))
+    assert tuning.validation is None
+    assert tuning.runs["cost"].min() == 1e-8
+    for run in tuning.runs.iloc[::7].itertuples():
+        problem = get_suite("cec2005").problem(int(run.instance.split()[1][1:]), dim=2)
+        result = minimize(
+            problem, max_evals=3000, seed=run.seed, options=tuning.configurations[run.configuration]
+        )
+        assert run.cost == max(result.error, 1e-8)
+
+
+def test_validation_is_on_fresh_seeds_that_both_sides_share():
+    tuning = finished(study(validation_runs=2, dims=[2, 10], functions=[1, 2, 3]))
+    runs = tuning.validation.runs
+    assert len(tuning.runs) == 60
+    assert Counter(runs["algorithm"]) == {"tuned": 12, "default": 12}
+    assert set(Counter(runs["seed"]).values()) == {2}
+    assert not set(runs["seed"]) & set(tuning.runs["seed"])
+    assert list(tuning.validation.groups) == ["2", "10"]
+
+
+@pytest.mark.parametrize(("budget", "runs"), [(50, 3), (2000, 10), (5000, 25), (50_000, 25)])
+def test_validation_shrinks_with_the_budget(budget, runs):
+    assert study(budget).validation.runs == runs
+
+
+def test_suites_and_dimensions_are_balanced():
+    tuning = finished(study(400, 0, suites=["cec2005", "soco2011"], dims=[2, 10], max_evals=100))
+    entries = tuning.runs.drop_duplicates(["instance", "seed"])["instance"]
+    counts = Counter((name.split()[0], name.split()[2]) for name in entries)
+    assert len(counts) == 4
+    assert max(counts.values()) - min(counts.values()) <= 1
+    assert any("stand-in" in note.lower() for note in tuning.notes)
+
+
+def test_a_test_suite_holds_only_unseen_problems():
+    tuning = finished(study(validation_runs=1, test_suite="bbob", max_evals=100))
+    assert set(tuning.validation.runs["suite"]) == {"bbob"}
+    assert "24 unseen problems" in tuning.validation.verdict or tuning.best == tuning.default
+    held_out = study(test_suite="cec2005", functions=range(1, 21)).validation.instances
+    assert [instance.value.function for instance in held_out] == [21, 22, 23, 24, 25]
+    with pytest.raises(InputError, match="sees all of cec2005"):
+        study(test_suite="cec2005")
+
+
+def test_settings_can_be_fixed_narrowed_and_added():
+    chosen = study(
+        changes=["population=40", "ls_intensity=200:300", "updates=0,3", "bound_handling=clip,penalty"]
+    )
+    space = chosen.job.space
+    assert space["population"].values == (40,)
+    assert space["ls_intensity"].bounds == (200, 300)
+    assert space["updates"].values == (0, 3)
+    assert isinstance(space["bound_handling"], Categorical)
+    tuning = finished(chosen)
+    assert tuning.best["population"] == 40
+    assert (tuning.default["population"], tuning.default["ls_intensity"]) == (80, 500)
+
+
+def test_a_parameters_file_says_what_is_tuned(tmp_path):
+    file = tmp_path / "parameters.txt"
+    file.write_text('population "" o (20, 80)\nblx_alpha "" r (0.2, 0.6) | population == 80\n')
+    space = optimiser_space(RMA, str(file))
+    assert space.default == {"population": 80, "blx_alpha": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("populaton=40", 'Did you mean "population"'),
+        ("population", "NAME=VALUE"),
+        ("population=1:50", '"population".*whole number'),
+        ("population=many", '"population".*whole number'),
+        ("ls_ratio=0.9:0.1", "lower bound comes first"),
+        ("ls_ratio=nan", '"ls_ratio"'),
+    ],
+)
+def test_a_bad_change_is_refused_by_name(change, words):
+    with pytest.raises(InputError, match=words):
+        study(changes=[change])
+
+
+def test_each_set_up_has_its_own_folder():
+    variants = [{}, {"budget": 61}, {"max_evals": 501}, {"functions": [1, 2]}, {"validation_runs": 1}]
+    variants += [{"changes": ["population=40"]}, {"algorithm": "ma-ls-cma"}, {"test_suite": "bbob"}]
+    assert len({study(**variant).default_folder() for variant in variants}) == len(variants)
+    assert study().default_folder() == study().default_folder()

@@ -1,0 +1,82 @@
+"""The shape of the package: who imports whom, what is loaded when, and what a wheel holds."""
+
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import racetune
+from support import ROOT
+
+MAY_IMPORT = {
+    "suites": set(),
+    "algorithms": {"suites"},
+    "stats": set(),
+    "tuner": {"stats"},
+    "studies": {"suites", "algorithms", "stats", "tuner"},
+    "cli": {"suites", "algorithms", "stats", "tuner", "studies"},
+}
+
+
+def imported_modules(file):
+    """Each import from the package, as its path of names below the root."""
+    package = file.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(file.read_bytes())):
+        if isinstance(node, ast.Import):
+            assert not any(alias.name.startswith("racetune") for alias in node.names), file
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level or not node.module.startswith("racetune"), file
+            if node.level:
+                base = (
+                    *package[: len(package) + 1 - node.level],
+                    *filter(None, (node.module or "").split(".")),
+                )
+                yield from ((*base, alias.name) for alias in node.names)
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_imports_follow_the_arrows(folder):
+    for file in (ROOT / folder).rglob("*.py"):
+        for module in imported_modules(file):
+            assert module[0] in {folder, *MAY_IMPORT[folder]} or module[0].startswith("_"), (file, module)
+            if (folder, module[0]) == ("algorithms", "suites"):
+                assert module[1] in ("objective", "problem"), (file, module)
+
+
+def modules_after(code):
+    script = f"{code}\nimport sys; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True)
+    return set(done.stdout.splitlines()[-1].split())
+
+
+def test_help_imports_nothing_heavy():
+    loaded = modules_after("from racetune.cli.main import main; main(['--help']); main(['--help'], 'tune')")
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "scipy", "pandas", "numba", "optuna", "matplotlib"}
+
+
+def test_every_public_name_loads():
+    assert [getattr(racetune, name).__name__ for name in racetune.__all__] == racetune.__all__
+
+
+def test_the_wheel_holds_every_module_and_data_file_and_nothing_else(tmp_path):
+    source = tmp_path / "source"
+    scratch = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "racetune-results")
+    shutil.copytree(ROOT, source, ignore=scratch)
+    expected = {path.name for path in source.glob("*.py")} | {"py.typed"}
+    expected |= {
+        path.relative_to(source).as_posix()
+        for folder in MAY_IMPORT
+        for path in (source / folder).rglob("*")
+        if path.is_file()
+    }
+    # By way of the sdist, so that this holds everything too.
+    subprocess.run(
+        [sys.executable, "-P", "-m", "build", "--no-isolation", source], capture_output=True, check=True
+    )
+    with zipfile.ZipFile(next((source / "dist").glob("*.whl"))) as wheel:
+        held = {name for name in wheel.namelist() if ".dist-info/" not in name}
+    assert held == {f"racetune/{name}" for name in expected}
