@@ -53,8 +53,8 @@ def command(
     posthoc: Annotated[
         list[str] | None,
         _option(
-            "Against the control: holm (default), bonferroni-dunn, holland, finner, hochberg, hommel, rom, li, "
-            "or all. Of several, the first decides.",
+            "Against the control: holm (default), bonferroni-dunn, holland, finner, hochberg, hommel, "
+            "rom, li, or all. Of several, the first decides.",
             "NAMES",
         ),
     ] = None,
@@ -155,7 +155,9 @@ def command(
         print(f"Writing tables and figures to {out} ...", file=sys.stderr)
         with warnings.catch_warnings(record=True) as caught:
             written = comparison.save(out)
-        for remark in dict.fromkeys(str(warning.message) for warning in caught):
+        for remark in dict.fromkeys(
+            str(warning.message) for warning in caught if warning.category is UserWarning
+        ):
             print(f"warning: {remark}", file=sys.stderr)
         print(f"Wrote {len(written)} files.", file=sys.stderr)
 

@@ -111,7 +111,9 @@ def compare(
         for label, part in (results.split(loaded.by) if loaded.by is not None else {}).items()
     }
     pooled = Block(analyse(results, plan), f"{by} = all" if groups else "")
-    return Comparison(pooled, by, groups, measure=loaded.measure, dropped=loaded.dropped, notes=notes)
+    return Comparison(
+        pooled, by, groups, measure=loaded.measure, dropped=loaded.dropped, notes=notes, files=loaded.files
+    )
 
 
 def _names(given: Names | None) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._errors import InputError
 from .analysis.block import Block
 from .analysis.plan import choice
 from .procedures.omnibus import Omnibus
@@ -32,9 +33,11 @@ class Comparison:
         measure: str | None = None,
         dropped: Sequence[str] = (),
         notes: Sequence[str] = (),
+        files: Sequence[Path] = (),
     ) -> None:
         self._block = block
         self._measure = measure
+        self._files = tuple(files)
         self.by = by
         self.groups = dict(groups or {})
         self.dropped = tuple(dropped)
@@ -108,6 +111,14 @@ class Comparison:
     def save(self, folder: str | os.PathLike[str], *, figures: bool = True) -> list[Path]:
         """Write the report in every format, each table, and each figure; return the files."""
         root = Path(folder)
+        for file in self._files:
+            if (
+                root.resolve() / "comparison" == file.with_suffix("")
+                or root.resolve() / "tables" == file.parent
+            ):
+                raise InputError(
+                    f"Writing to {folder} could replace the input {file}. Choose another folder."
+                )
         written = []
         for format in OUTPUT_FORMATS:
             if format != "html":

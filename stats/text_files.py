@@ -66,6 +66,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         if encoding:
             raise InputError(f"{name} is not valid {encoding} text. Save it again as UTF-8.") from None
         _check_is_text(content[:_SAMPLE].decode("latin-1"), name)
+        _check_is_one_encoding(content, name)
         guess = _code_page(content)
         text = content.decode(guess, errors="replace")
     _check_is_text(text, name)
@@ -108,6 +109,15 @@ def _check_is_text(text: str, name: str) -> None:
         raise InputError(f"{name} is not a text file. Save it as plain text, such as CSV in UTF-8.")
 
 
+def _check_is_one_encoding(content: bytes, name: str) -> None:
+    """Any code page would garble a file that is UTF-8 but for a few bytes."""
+    text = content.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) - damaged > 2 * damaged:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"{name}, line {line} is not UTF-8, unlike the rest. Type that line again.")
+
+
 def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -131,5 +141,6 @@ def _code_page(content: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "latin-1"
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    # Half-width katakana is what Chinese and Korean look like when misread as Japanese.
+    return next((m.encoding for m in matches if not re.search("[\uff61-\uff9f]", str(m))), "latin-1")

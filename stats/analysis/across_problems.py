@@ -157,5 +157,5 @@ def _require_finite(results: Results, procedure: str) -> None:
     for i, j in np.argwhere(np.isinf(results.values))[:1]:
         raise InputError(
             f'{procedure} needs finite results, but "{results.algorithms[j]}" has {results.values[i, j]} on '
-            f'problem "{results.problems[i]}". Use the Friedman test, which ranks infinity, or remove the problem.'
+            f'problem "{results.problems[i]}". Use Friedman\'s test, or remove the problem.'
         )

@@ -45,7 +45,7 @@ def plot_runs(comparison: Comparison, problem: str | None = None, ax: Axes | Non
             )
         axes.set_yticks(places, names)
         axes.set(xlabel=label(comparison._measure or "Result"), ylabel="", ylim=(len(names) - 0.5, -0.5))
-        add_caption(axes, f"Runs on {problem} ({analysis.plan.direction})", own_figure=ax is None)
+        add_caption(axes, f"Runs on problem {problem} ({analysis.plan.direction})", own_figure=ax is None)
     return axes
 
 

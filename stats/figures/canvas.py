@@ -1,10 +1,10 @@
 """The size and style that all figures share, and how they are saved."""
 
 import io
-import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..tables.plain import wrap
 from ..text_files import write_bytes
 
 COLUMN_WIDTH = 3.5
@@ -55,14 +56,18 @@ def canvas(ax: Axes | None, height: float) -> Iterator[Axes]:
         yield ax or plt.subplots(figsize=(COLUMN_WIDTH, height), layout="constrained")[1]
 
 
-def label(text: str, width: int = 24) -> str:
+def label(text: str, width: int = 28) -> str:
     """A name as plain text, in lines of at most `width` characters."""
-    return textwrap.fill(text, width).replace("$", r"\$")
+    return wrap(text, width, break_long_words=True).replace("$", r"\$")
+
+
+def text_height(text: str) -> float:
+    return LINE_HEIGHT * (text.count("\n") + 1)
 
 
 def rows_height(labels: Sequence[str]) -> float:
     """The inches that evenly spaced rows need for their labels."""
-    return len(labels) * (LINE_HEIGHT * max(text.count("\n") + 1 for text in labels) + 0.04)
+    return len(labels) * (max(text_height(a) + text_height(b) for a, b in pairwise(labels)) / 2 + 0.04)
 
 
 def add_caption(ax: Axes, text: str, *, own_figure: bool) -> None:
@@ -71,7 +76,7 @@ def add_caption(ax: Axes, text: str, *, own_figure: bool) -> None:
         figure = root_figure(ax)
         lines = label(text, 60)
         figure.suptitle(lines, fontsize=FONT_SIZE)
-        figure.set_figheight(figure.get_figheight() + LINE_HEIGHT * (lines.count("\n") + 1))
+        figure.set_figheight(figure.get_figheight() + text_height(lines))
     else:
         ax.set_title(label(text, 60))
 

@@ -3,9 +3,10 @@
 Drawn here because scikit-posthocs neither sizes it from the names nor says what its bars cannot show.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from itertools import combinations
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -13,7 +14,7 @@ from ..analysis.plan import TESTS
 from ..formatting import listed
 from ..procedures.all_pairs import PAIR_METHODS
 from ..result import Comparison
-from .canvas import LINE_HEIGHT, add_caption, canvas, label
+from .canvas import add_caption, canvas, label, text_height
 
 _BAR_STEP = 0.07
 _MOST_LISTED = 12
@@ -25,16 +26,22 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
     block = comparison._block
     analysis, found = block.analysis, block.all_pairs
     names, ranks = analysis.algorithms, list(analysis.test_ranks.values())
-    runs, unshown = joined_runs(names, {(pair.a, pair.b) for pair in found.pairs if pair.better is not None})
+    runs, unshown = joined_runs(
+        analysis.test_ranks, {(pair.a, pair.b) for pair in found.pairs if pair.better is not None}
+    )
     low, high = (1.0, float(len(names))) if max(ranks) <= len(names) else (min(ranks) - 1, max(ranks) + 1)
     overhang = (high - low) / 80
-    bars = [(ranks[first] - overhang, ranks[last] + overhang) for first, last in runs]
+    reach = np.minimum(overhang, np.diff(ranks, prepend=-np.inf, append=np.inf) / 3)  # short of the next line
+    bars = [(ranks[first] - reach[first], ranks[last] + reach[last + 1]) for first, last in runs]
     levels = _levels(bars, clearance=3 * overhang)
-    texts = [label(f"{name} ({rank:.2f})", 16) for name, rank in zip(names, ranks, strict=True)]
+    texts = [label(f"{name} ({rank:.2f})", 18) for name, rank in zip(names, ranks, strict=True)]
     half = (len(names) + 1) // 2
-    row = LINE_HEIGHT * max(text.count("\n") + 1 for text in texts) + 0.03
+    left, right = (
+        np.array([text_height(t) + 0.05 for t in side]) for side in (texts[:half], texts[half:][::-1])
+    )
+    rows = np.concatenate([left.cumsum() - left / 2, (right.cumsum() - right / 2)[::-1]])
     top = _BAR_STEP * (max(levels, default=0) + 2)
-    depth = top + half * row  # vertical positions are inches below the axis
+    depth = top + float(max(left.sum(), right.sum()))  # vertical positions are inches below the axis
     width = found.critical_differences.get(found.method) if analysis.may_claim else None
 
     caption = f"{PAIR_METHODS[found.method]}, α = {analysis.plan.alpha:g} {block.setting}. "
@@ -46,7 +53,7 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
     with canvas(ax, depth + 0.45 + 0.25 * bool(width)) as axes:
         for i, (text, rank) in enumerate(zip(texts, ranks, strict=True)):
             on_left = i < half
-            level = top + row * (0.5 + (i if on_left else len(names) - 1 - i))
+            level = top + float(rows[i])
             edge, outwards = (low - 2 * overhang, -1) if on_left else (high + 2 * overhang, 1)
             axes.plot([rank, rank, edge], [0, level, level], color="0.45", linewidth=0.6, clip_on=False)
             axes.annotate(
@@ -77,9 +84,11 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
 
 
 def joined_runs(
-    names: Sequence[str], differing: Collection[Pair]
+    ranks: Mapping[str, float], differing: Collection[Pair]
 ) -> tuple[list[tuple[int, int]], list[Pair]]:
     """The maximal runs of neighbours in which no pair differs, and the other pairs that do not differ."""
+    names = list(ranks)
+    bounds = [-np.inf, *ranks.values(), np.inf]
     runs: list[tuple[int, int]] = []
     last = 0
     for first in range(len(names)):
@@ -88,7 +97,9 @@ def joined_runs(
             (a, names[last + 1]) in differing for a in names[first : last + 1]
         ):
             last += 1
-        if last > max(first, reached):
+        # A bar that ends on a tie in rank would also touch an algorithm that is not in its run.
+        stands_clear = bounds[first] < bounds[first + 1] and bounds[last + 1] < bounds[last + 2]
+        if last > max(first, reached) and stands_clear:
             runs.append((first, last))
     joined = {pair for first, last in runs for pair in combinations(names[first : last + 1], 2)}
     return runs, [pair for pair in combinations(names, 2) if pair not in joined and pair not in differing]

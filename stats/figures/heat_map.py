@@ -24,7 +24,7 @@ def plot_pairwise(comparison: Comparison, ax: Axes | None = None) -> Axes:
         outcomes[i, j] = (pair.better == pair.a) - (pair.better == pair.b)
         outcomes[j, i] = -outcomes[i, j]
         p[i, j] = p[j, i] = pair.p_adjusted
-    rows = [label(f"{name} ({i + 1})", 22) for i, name in enumerate(names)]
+    rows = [label(f"{name} ({i + 1})") for i, name in enumerate(names)]
     with canvas(ax, max(rows_height(rows), min(0.33 * k, COLUMN_WIDTH - 1.3)) + 0.35) as axes:
         sns.heatmap(
             outcomes,
@@ -58,8 +58,10 @@ def plot_pairwise(comparison: Comparison, ax: Axes | None = None) -> Axes:
         axes.set_yticks(np.arange(k) + 0.5, rows, rotation=0)
         axes.tick_params(length=0)
         caption = (
-            f"{PAIR_METHODS[found.method]}, α = {block.analysis.plan.alpha:g} {block.setting}. The row is better "
-            f"(+, dark) or worse (−) than the column; pale: no claim.{' Numbers are adjusted p.' * (k <= _MOST_WITH_P)}"
+            f"{PAIR_METHODS[found.method]}, α = {block.analysis.plan.alpha:g} {block.setting}. "
+            "The row is better (+, dark) or worse (−) than the column; pale: no claim."
         )
+        if k <= _MOST_WITH_P:
+            caption += " Numbers are adjusted p."
         add_caption(axes, caption, own_figure=ax is None)
     return axes

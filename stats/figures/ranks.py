@@ -1,4 +1,4 @@
-"""Mean ranks: as bars (Lacroix et al., 2014, Fig. 2), and against dimension (Bergmeir et al., 2016, Fig. 3)."""
+"""Mean ranks: as bars (Lacroix et al., 2014), and against dimension (Bergmeir et al., 2016)."""
 
 from itertools import cycle
 
@@ -10,8 +10,9 @@ from scipy.optimize import isotonic_regression
 
 from ..._errors import InputError
 from ..procedures.omnibus import friedman
+from ..ranking import Floats
 from ..result import Comparison
-from .canvas import LINE_HEIGHT, add_caption, canvas, label, rows_height
+from .canvas import add_caption, canvas, label, rows_height, text_height
 
 _MARKERS = "os^Dv<>PXh*"
 _DASHES = ("-", "--", ":", "-.")
@@ -52,8 +53,8 @@ def plot_rank_by_group(comparison: Comparison, ax: Axes | None = None) -> Axes:
         raise InputError('There are no groups to plot. Give by="dim", or another column, to `compare`.')
     ranks = list(groups.values())
     order = sorted(ranks[-1], key=lambda name: (ranks[-1][name], name))
-    names = [label(name, 22) for name in order]
-    height = max(1.7, rows_height(names))
+    names = [label(name, 26) for name in order]
+    height = max(1.7, sum(text_height(name) + 0.05 for name in names))
     ticks = [label(name, 14) for name in groups]
     upright = max(map(len, ticks)) * len(ticks) > 32
     styles = dict(
@@ -65,8 +66,8 @@ def plot_rank_by_group(comparison: Comparison, ax: Axes | None = None) -> Axes:
     )
     with canvas(ax, height + 0.5 + 0.05 * upright * min(14, max(map(len, ticks)))) as axes:
         low, high = min(min(r.values()) for r in ranks) - 0.3, max(max(r.values()) for r in ranks) + 0.3
-        gap = (high - low) * LINE_HEIGHT * max(name.count("\n") + 1 for name in names) / height
-        levels = _spread([ranks[-1][name] for name in order], gap, low, high)
+        sizes = np.array([text_height(name) for name in names]) * (high - low) / height
+        levels = _spread([ranks[-1][name] for name in order], sizes, low, high)
         places = np.arange(len(groups))
         for i, (name, text, level) in enumerate(zip(order, names, levels, strict=True)):
             marker, dashes, colour = styles[name]
@@ -86,6 +87,7 @@ def plot_rank_by_group(comparison: Comparison, ax: Axes | None = None) -> Axes:
         axes.set_xticks(places, ticks, rotation=90 * upright)
         by = comparison.by or "dim"
         axes.set(xlabel="Dimension" if by == "dim" else label(by), ylabel="Mean rank (1 is best)")
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set(ylim=(high, low), xlim=(-0.15, len(groups) - 0.92))
         add_caption(
             axes, f"Mean ranks by {by} ({comparison._block.analysis.plan.direction})", own_figure=ax is None
@@ -93,8 +95,8 @@ def plot_rank_by_group(comparison: Comparison, ax: Axes | None = None) -> Axes:
     return axes
 
 
-def _spread(wanted: list[float], gap: float, low: float, high: float) -> list[float]:
-    """The positions nearest to the rising `wanted` that are `gap` apart and within the bounds."""
-    steps = gap * np.arange(len(wanted))
+def _spread(wanted: list[float], sizes: Floats, low: float, high: float) -> list[float]:
+    """The positions nearest to the rising `wanted` at which labels of these sizes fit within the bounds."""
+    steps = sizes.cumsum() - sizes / 2
     packed = isotonic_regression(np.array(wanted) - steps).x
-    return (np.clip(packed, low + gap / 2, high - gap / 2 - steps[-1]) + steps).tolist()
+    return (np.clip(packed, low, high - sizes.sum()) + steps).tolist()

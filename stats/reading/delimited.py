@@ -8,8 +8,9 @@ import pandas as pd
 
 from ..._errors import InputError
 from .layout import MAX_CELLS, MAX_RUNS, check_size
+from .locating import COMMENT, SAMPLE_ROWS, find_header, from_cells
 from .numerals import is_number
-from .sheet import COMMENT, SAMPLE_ROWS, Sheet, find_header, from_cells
+from .sheet import Sheet
 
 _SEPARATORS = ("\t", ";", ",", "|")
 _WORD = re.compile(r'"(?:[^"]|"")*"|\S+')
@@ -18,7 +19,7 @@ _WORDS = re.compile(r'"(?:[^"]|"")*"|\S+(?: \S+)*')
 
 def read_delimited(name: str, text: str) -> Sheet:
     check_size(name, text.count("\n") - SAMPLE_ROWS, MAX_RUNS, "rows")
-    lines = text.split("\n")
+    lines = re.sub(r"(?m)^```.*$", "", text).split("\n") if "```" in text else text.split("\n")
     if text.lstrip()[:1] in ("{", "<") and text.rstrip()[-1:] in ("}", ">"):
         raise InputError(f"{name} looks like JSON, XML or HTML. Save the table as CSV or xlsx.")
     declared = re.fullmatch(r'"?sep=(.)"?[;,\t]*\s*', lines[0], re.IGNORECASE)

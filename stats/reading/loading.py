@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,9 @@ from .layout import Layout
 from .pool import Pool
 from .records import Records, to_records
 from .results import Results, aggregate
-from .roles import assign_roles, same_column
+from .roles import assign_roles
 from .sources import Source, read_sheets, short_names
-from .vocabulary import role
+from .vocabulary import role, same_column
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Loaded:
     dropped: tuple[str, ...]
     notes: tuple[str, ...]
     """What was set aside or assumed."""
+    files: tuple[Path, ...]
 
 
 def load(source: Source, layout: Layout) -> Loaded:
@@ -45,7 +47,8 @@ def load(source: Source, layout: Layout) -> Loaded:
         notes.append(
             f"{listed(pool.algorithms, 3)} were read as algorithms. If they are problems, give --transpose."
         )
-    return Loaded(_results(pool, complete, layout), by, measure, dropped, tuple(notes))
+    files = tuple(Path(part.sheet.name).resolve() for part in parts)
+    return Loaded(_results(pool, complete, layout), by, measure, dropped, tuple(notes), files)
 
 
 def _records(source: Source, layout: Layout) -> tuple[list[Records], str | None]:
@@ -72,7 +75,8 @@ def _records(source: Source, layout: Layout) -> tuple[list[Records], str | None]
         )
     if layout.by is None:
         return parts, None
-    return parts, [_group_key(part, layout.by, name) for part, name in zip(parts, names, strict=True)][0]
+    keys = [_group_key(part, layout.by, name) for part, name in zip(parts, names, strict=True)]
+    return parts, keys[0]
 
 
 def _group_key(part: Records, by: str, file_name: str) -> str:
@@ -106,8 +110,8 @@ def _check_algorithms(pool: Pool, layout: Layout) -> None:
     if len(pool.algorithms) < 2:
         found = f'only "{pool.algorithms[0]}"' if pool.algorithms else "none"
         raise InputError(
-            f"{pool.name}: a comparison needs two algorithms or more, and there is {found}. Give one column or "
-            "one file per algorithm, or name the column of algorithms with --algorithm-column."
+            f"{pool.name}: a comparison needs two algorithms or more, and there is {found}. "
+            "Give one column or one file per algorithm, or name their column with --algorithm-column."
         )
 
 
@@ -120,10 +124,15 @@ def _candidates(part: Records) -> list[str]:
 def _complete_problems(pool: Pool, *, drop: bool) -> NDArray[np.bool_]:
     empty = np.flatnonzero(np.isnan(pool.values))
     absent = np.argwhere(pool.counts == 0)
-    complete = pool.counts.all(axis=1)
+    complete = np.asarray(pool.counts.all(axis=1))
     complete[pool.problem[empty]] = False
     if complete.all() or (drop and complete.any()):
         return complete
+    for names in (pool.algorithms, pool.problems) if absent.size else ():
+        spelt: dict[str, str] = {}
+        for name in names:
+            if (other := spelt.setdefault(name.casefold().rstrip(". "), name)) != name:
+                raise InputError(f'{pool.name} has both "{other}" and "{name}", with gaps. Spell them alike.')
     shown = 5
     cells = [f"{pool.place(i)} ({pool.problems[pool.problem[i]]})" for i in empty[:shown]]
     cells += [f"{pool.name} has no row for {pool.describe(i, j)}" for i, j in absent[: shown - len(cells)]]
@@ -146,7 +155,7 @@ def _results(pool: Pool, complete: NDArray[np.bool_], layout: Layout) -> Results
     starts = counts.cumsum().reshape(counts.shape) - counts
     aggregated = aggregate(runs, starts, counts, layout.aggregate or "mean")
     rows = np.flatnonzero(complete)
-    for i, j in np.argwhere(np.isnan(aggregated))[:1]:
+    for i, j in np.argwhere(np.isnan(aggregated))[:1].tolist():
         raise InputError(
             f"{pool.name}: the runs of {pool.describe(rows[i], j)} hold both Inf and -Inf. Correct one."
         )

@@ -1,8 +1,10 @@
 """Numbers as people, papers and spreadsheets write them."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -21,6 +23,13 @@ _OTHER_MARK = {".": ",", ",": "."}
 
 def is_missing(text: str) -> bool:
     return text.strip().translate(_SIGNS).lower() in _MISSING
+
+
+def whole_number_as_name(text: str) -> str:
+    """10.0 and 1.000e+01, as programs write a dimension or a run, are the name "10"."""
+    if re.fullmatch(r"\d+\.0+|\d(\.\d+)?[eE]\+0\d", text) and float(text).is_integer():
+        return str(int(Decimal(text)))
+    return text
 
 
 def is_number(text: str) -> bool:
@@ -70,7 +79,8 @@ def _plain(text: str) -> str:
     text = text.strip()
     if _NUMERAL.fullmatch(text):
         return text
-    text = _SPREAD.sub("", text.translate(_SIGNS).lstrip("'").strip("*†‡ ")).strip("* ")
+    text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
+    text = _SPREAD.sub("", text.lstrip("'").strip("*†‡ ")).strip("* ")
     text = re.sub(r"\s*[×x*·]\s*10\^?\{?([-+]?\d+)\}?$", r"e\1", text)
     return re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))|\s+(?=%)|(?<=^[-+])\s+", "", text).replace("∞", "inf")
 

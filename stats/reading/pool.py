@@ -29,8 +29,8 @@ class Pool:
         self.algorithms: list[str] = names.tolist()
         if len(names) > MAX_ALGORITHMS:
             raise InputError(
-                f"{self.name} has {len(names):,} algorithms, and the limit is {MAX_ALGORITHMS}. Choose some with "
-                "--algorithms or, if they are the problems, give --transpose."
+                f"{self.name} has {len(names):,} algorithms, and the limit is {MAX_ALGORITHMS}. "
+                "Choose some with --algorithms or, if they are the problems, give --transpose."
             )
         keys = self._joined([part.problem for part in parts])
         self.problem = _combined(keys.values(), self.values.size)
@@ -99,7 +99,7 @@ class Pool:
                 raise self._twice(
                     twins,
                     f"and column {title} varies among such rows",
-                    f"Give --run-column {title} if it numbers runs, or --by {title} if it tells problems apart",
+                    f"Give --run-column {title} if it numbers runs, or --by {title} if it splits problems",
                 )
 
     def _twice(self, twins: tuple[int, int], circumstance: str, remedy: str) -> InputError:

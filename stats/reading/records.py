@@ -14,7 +14,7 @@ from . import numerals
 from .layout import MAX_RUNS, Layout, check_size
 from .roles import Roles
 from .sheet import Sheet
-from .vocabulary import is_average_row, is_closing_row
+from .vocabulary import is_average_row, is_closing_row, role
 
 Labels = NDArray[np.object_]
 
@@ -42,9 +42,11 @@ def to_records(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Re
     _drop_summaries(sheet, roles)
     height, width = sheet.rows.size, len(roles.values)
     check_size(sheet.name, height * width, MAX_RUNS, "results")
-    if roles.unused and roles.headers_are != "measure" and not layout.algorithms:
-        names = listed([sheet.title(j) for j in roles.unused], 10)
-        sheet.notes.append(f"{sheet.name}: set aside as holding no results: column {names}.")
+    # Times and counts beside the results of a long table are no surprise.
+    unused = [j for j in roles.unused if roles.headers_are != "measure" or role(sheet.header[j]) != "effort"]
+    if unused and not (layout.algorithms and roles.headers_are == "algorithm"):
+        names = listed([sheet.title(j) for j in unused], 10)
+        sheet.notes.append(f"{sheet.name}: set aside, and not compared: column {names}.")
 
     def labels(column: int, *, required: bool = True) -> Labels:
         names = sheet.labels(column)
@@ -73,7 +75,8 @@ def to_records(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Re
         if run:
             raise InputError(
                 f"{sheet.name} has runs, but no column that names their problems. Add one, or give "
-                f"--problem-column {sheet.title(next(iter(roles.run.values()), 0))} to take each run as a problem."
+                f"--problem-column {sheet.title(min(roles.run.values(), default=0))} "
+                "to take each run as a problem."
             )
         problem = {"problem": np.arange(1, height + 1).astype(str).astype(object).repeat(width), **problem}
     records = Records(sheet, roles, problem, run, algorithm, np.empty(0))
@@ -121,11 +124,15 @@ def _drop_summaries(sheet: Sheet, roles: Roles) -> None:
         if sheet.columns[j].dtype != object:
             continue
         codes, names = pd.factorize(sheet.labels(j))
-        words = [re.search(r"\d", name) is None for name in names]
+        words = [re.search(r"^\W*[^\W\d]{2}|/", name) is not None for name in names]  # spares F1, F2, …
         summary |= np.array([w and is_average_row(n) for w, n in zip(words, names, strict=True)])[codes]
         here = np.array([w and is_closing_row(n) for w, n in zip(words, names, strict=True)])[codes]
         titles[here] = names[codes[here]]
         closing |= here
+    if roles.headers_are == "measure" and roles.algorithm and naming:  # "Total" in place of an algorithm
+        for row in np.flatnonzero(sheet.labels(naming[0]) == ""):
+            titles[row] = str(sheet.columns[roles.algorithm[0]][row])
+            closing[row] = is_closing_row(titles[row])
     summary |= np.logical_and.accumulate(closing[::-1])[::-1]
     if summary.any() and not summary.all():
         rows = [

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from ..tables.plain import one_line
 from ..tables.spreadsheets import unguard
@@ -33,13 +34,13 @@ _AVERAGE_ROW = re.compile(
 _CLOSING_ROW = re.compile(
     r"(friedman|overall|final|total|grand|sumof)?(rank|ranking|total|sum|wins?)s?|median|media|overall|summary"
     r"|std|sd|stdev|stddev|standarddeviation|best|worst|min|max|count|losses|ties|wtl|wlt|wintieloss|pvalue"
-    r"|geomean|geometricmean|summe|gesamt"
+    r"|winstieslosses|geomean|geometricmean|summe|gesamt"
 )
 
 
 def clean(text: str) -> str:
     """A name without stray spaces, invisible characters or the guard against spreadsheets."""
-    visible = re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " ")
+    visible = re.sub(r"[\u200b\ufeff]|\x1b\[[\d;]*m", "", text).replace("\xa0", " ")
     return unicodedata.normalize("NFC", one_line(unguard(visible.strip())).strip())
 
 
@@ -69,6 +70,16 @@ def role(header: str) -> str | None:
     )
 
 
+def roles_of(header: Sequence[str]) -> list[str | None]:
+    """Among columns A, B and C, a column D is an algorithm and not the dimension."""
+    lettered = any(len(name) == 1 and name.isalpha() and role(name) is None for name in header)
+    return [None if lettered and len(name) == 1 and name.isalpha() else role(name) for name in header]
+
+
+def same_column(name: str, header: str) -> bool:
+    return name == header or squeeze(name) == squeeze(header) != "" or role(name) == role(header) == "dim"
+
+
 def is_run_header(header: str) -> bool:
     return re.fullmatch(r"(run|seed|trial|rep|fold)\d+", squeeze(header)) is not None
 
@@ -80,7 +91,8 @@ def is_average_row(label: str) -> bool:
 def is_closing_row(label: str) -> bool:
     """Whether the label is that of a summary when it ends a table; higher up, it may name a problem."""
     tally = re.fullmatch(r"[-+=≈−~]\s*/\s*[-+=≈−~]\s*/\s*[-+=≈−~]", label)
-    return is_average_row(label) or bool(tally or _CLOSING_ROW.fullmatch(squeeze(label)))
+    qualified = re.match(r"(average|avg|mean|total)\.?[\s(]", label, re.IGNORECASE)  # "Average (D = 10)"
+    return is_average_row(label) or bool(tally or qualified or _CLOSING_ROW.fullmatch(squeeze(label)))
 
 
 def suggests_maximizing(header: str) -> bool:

@@ -13,7 +13,8 @@ from ..._errors import InputError, unknown
 from ..formatting import listed
 from ..text_files import MAX_BYTES
 from .layout import MAX_CELLS, check_size
-from .sheet import SAMPLE_ROWS, Sheet, find_header, from_cells
+from .locating import SAMPLE_ROWS, find_header, from_cells
+from .sheet import Sheet
 
 
 def read_workbook(name: str, content: bytes, wanted: str | None) -> Sheet:

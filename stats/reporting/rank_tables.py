@@ -88,8 +88,8 @@ def wilcoxon(block: Block) -> Table:
         for pair in analysis.wilcoxon
     ]
     note = (
-        f"R+ favours {analysis.control}. Zero differences are shared between R+ and R−; one is dropped if their "
-        "number is odd."
+        f"R+ favours {analysis.control}. Zero differences are shared between R+ and R−; "
+        "one is dropped if their number is odd."
     )
     if plan.wilcoxon == "lacroix2014":
         note += (

@@ -37,8 +37,9 @@ def runs(block: Block) -> Table:
         f"Mean ± standard deviation of the runs {block.setting}.",
         ["Problem", analysis.control, *analysis.rivals],
         rows,
-        f"Bold marks the best mean. By the rank-sum test at α = {analysis.plan.alpha:g}, with p not adjusted, "
-        f"{analysis.control} is better (+), worse (−) or not significantly different (=).",
+        f"Bold marks the best mean. By the rank-sum test at α = {analysis.plan.alpha:g}, "
+        f"with p not adjusted, {analysis.control} is better (+), worse (−) "
+        "or not significantly different (=).",
     )
 
 
@@ -63,8 +64,8 @@ def effect_sizes(block: Block) -> Table:
         f"Rank-sum test and A12 of {analysis.control} against each rival {block.setting}.",
         ["Problem", "Algorithm", "U", "p", "A12", "Effect", "Mark"],
         rows,
-        f"A12 is the chance that a run of {analysis.control} beats a run of the rival; U counts the pairs of runs "
-        "that it loses. p is not adjusted.",
+        f"A12 is the chance that a run of {analysis.control} beats a run of the rival; "
+        "U counts the pairs of runs that it loses. p is not adjusted.",
     )
 
 

@@ -17,7 +17,7 @@ _PREAMBLE = r"""\documentclass{article}
 \begin{document}"""
 
 _ROWS_ON_A_PAGE = 45
-_CHARACTERS_ON_A_LINE = 112
+_CHARACTERS_ON_A_LINE = 110
 _WIDEST_COLUMN = 40
 _WAITING_FLOATS = 12
 
@@ -63,7 +63,7 @@ def table(table: Table) -> str:
         for length, numeric in zip(lengths, table.numeric, strict=True)
     ]
     pieces = []
-    for columns in _column_groups([min(length, _WIDEST_COLUMN) + 2 for length in lengths]):
+    for columns in _column_groups([min(length, _WIDEST_COLUMN) + 3 for length in lengths]):
         caption = escape(" ".join(filter(None, [table.caption, "(Continued.)" if pieces else table.note])))
         label = "" if pieces else f"\\label{{tab:{re.sub(r'[^A-Za-z0-9-]', '-', table.name)}}}"
         header, *body = (

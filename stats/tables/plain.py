@@ -20,8 +20,13 @@ def heading(text: str) -> str:
 
 
 def paragraph(text: str) -> str:
+    return wrap(text, _WIDTH, break_long_words=False)
+
+
+def wrap(text: str, width: int, *, break_long_words: bool) -> str:
     glued = one_line(text).replace(" = ", "\0=\0")  # "N = 25" stays on one line
-    return textwrap.fill(glued, _WIDTH, break_long_words=False, break_on_hyphens=False).replace("\0", " ")
+    lines = textwrap.fill(glued, width, break_long_words=break_long_words, break_on_hyphens=break_long_words)
+    return lines.replace("\0", " ")
 
 
 def table(table: Table) -> str:

@@ -1,0 +1,217 @@
+"""The columns of a sheet that have no role yet, and the ways to pick some by name or by content."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._errors import InputError, suggestion
+from ..formatting import listed
+from .layout import Layout
+from .numerals import is_number, whole_number_as_name
+from .sheet import Sheet
+from .sources import FRAME_NAME
+from .vocabulary import roles_of, same_column, squeeze
+
+_LIKE_A_NUMBER = re.compile(r"\W*\d[\d.,]*(?![A-Za-df-z])|\W*inf\b|#", re.IGNORECASE)
+
+
+class Columns:
+    def __init__(self, sheet: Sheet, layout: Layout) -> None:
+        self.sheet = sheet
+        self._chosen = layout.algorithms
+        self._roles = [
+            None if name in layout.algorithms else role
+            for name, role in zip(sheet.header, roles_of(sheet.header), strict=True)
+        ]
+        self.free = [
+            j
+            for j, name in enumerate(sheet.header)
+            if name not in layout.exclude and (name or not sheet.is_empty(j))
+        ]
+
+    def named(self, names: Sequence[str]) -> list[int]:
+        """The columns that the user gave, by header or by position."""
+        header = self.sheet.header
+        found = []
+        for name in names:
+            matches = [j for j in self.free if header[j] == name]
+            matches += [j for j in self.free if same_column(name, header[j])]
+            matches += [j for j in self.free if name == str(j + 1)]
+            if not matches:
+                others = [header[j] for j in self.free if header[j]]
+                raise InputError(
+                    f'{self.sheet.name} has no free column "{name}".{suggestion(name, others)} '
+                    f"Choose from: {listed(others, 20)}."
+                )
+            found += self.remove(matches[:1])
+        return found
+
+    def with_role(self, *wanted: str | None) -> list[int]:
+        return [j for j in self.free if self._roles[j] in wanted]
+
+    def take(self, wanted: str) -> list[int]:
+        """Columns of labels. One of fractions holds results, even if it is called "Seed"."""
+        return self.remove([j for j in self.with_role(wanted) if not self._holds_fractions(j)])
+
+    def take_problem(self) -> list[int]:
+        return self._take_one(self.with_role("problem"), "problem") or self.remove(self.with_role("instance"))
+
+    def take_algorithm(self) -> list[int]:
+        """In a wide table, numbers under "Heuristic" or "Model" are the results of an algorithm."""
+        found = [
+            j
+            for j in self.with_role("algorithm")
+            if self.with_role("value")
+            or not self.sheet.is_numeric(j)
+            or (
+                squeeze(self.sheet.header[j]).startswith(("alg", "method", "solver"))
+                and not self._holds_fractions(j)
+            )
+        ]
+        return self._take_one(found, "algorithm")
+
+    def take_labels(self, one_of_several: bool) -> list[int]:
+        """The column that names the rows, when no header says so."""
+        sheet = self.sheet
+        words = [j for j in self.with_role(None, "label") if self._holds_words(j)]
+        numeric = self._numeric()
+        leading = [
+            j for j in words if j < min(numeric, default=len(sheet.header)) or self._roles[j] == "label"
+        ]
+        if leading or words:
+            return self.remove(leading or words[:1])
+        labels = [
+            j
+            for j in self.with_role("label")
+            if (not self._holds_fractions(j) if sheet.header[j] else j == self.free[0])
+        ]
+        if labels:
+            return self.remove(labels[-1:])
+        if (
+            numeric[:1] == self.free[:1]
+            and len(self.free) > 2 - one_of_several
+            and self._numbers_rows(numeric)
+        ):
+            sheet.notes.append(f"{sheet.name}: column {sheet.title(numeric[0])} numbers the problems.")
+            return self.remove(numeric[:1])
+        return []
+
+    def holds_one_measure(self) -> bool:
+        return bool(self.with_role("value")) or not self._numeric()
+
+    def take_measure(self) -> list[int]:
+        """The one column of results in a long table."""
+        for kinds in (["value"], ["average"], [None, "statistic"], ["effort"]):
+            found = [j for j in self.with_role(*kinds) if kinds == ["value"] or self.sheet.is_numeric(j)]
+            if len(found) > 1:
+                raise self._ambiguous(found, "hold the results", "--value-column")
+            if found:
+                return self.remove(found)
+        raise self.not_found("results", "--value-column")
+
+    def take_results(self, *, are_algorithms: bool) -> list[int]:
+        """The columns of a wide table, one for each algorithm or problem."""
+        sheet = self.sheet
+        if are_algorithms and self._chosen:
+            found = [j for j in self.free if sheet.header[j] in self._chosen]
+        else:
+            numeric = self._numeric()
+            found = [j for j in self.free if not self._holds_words(j) and not self._is_aside(j, numeric)]
+            if found[2:] and self._counts_up(found[0]) and all(map(self._holds_fractions, found[1:])):
+                del found[0]
+            if not found:
+                raise self.not_found("results", "--value-column")
+        seen = set()
+        for j in found:
+            name = sheet.header[j]
+            if not name:
+                raise InputError(
+                    f"{sheet.place(int(np.argmax(sheet.labels(j) != '')), j)}: a value has no header. "
+                    "Name the column, or check the row for a stray separator."
+                )
+            if name in seen:
+                raise InputError(
+                    f'{sheet.name}, column {j + 1}: a second column is called "{name}". Rename one.'
+                )
+            seen.add(name)
+        return self.remove(found)
+
+    def not_found(self, things: str, flag: str) -> InputError:
+        names = listed([f'"{name}"' for name in self.sheet.header if name], 12)
+        return InputError(
+            f"{self.sheet.name}: no column of {things} was recognised among {names}. Give {flag}."
+        )
+
+    def remove(self, columns: list[int]) -> list[int]:
+        taken = set(columns)
+        self.free = [j for j in self.free if j not in taken]
+        return columns
+
+    def _take_one(self, found: list[int], thing: str) -> list[int]:
+        if len(found) > 1:
+            labels = [self.sheet.labels(j).tolist() for j in found]
+            if any(len(set(column)) != len(set(zip(*labels, strict=True))) for column in labels):
+                raise self._ambiguous(
+                    found, f"name the {thing}s", f"--{thing}-column, which can combine several"
+                )
+            found.sort(key=self.sheet.is_numeric)  # a number and a name for the same thing
+        return self.remove(found)[:1]
+
+    def _numeric(self) -> list[int]:
+        return [j for j in self.with_role(None) if self.sheet.is_numeric(j)]
+
+    def _is_aside(self, j: int, numeric: list[int]) -> bool:
+        if self._roles[j] == "label":
+            return bool(self.sheet.header[j] or j == 0) and not self._holds_fractions(j)
+        if self._roles[j] in ("average", "statistic"):  # before the last algorithm, "Mean" is one too
+            return j > max(numeric, default=-1)
+        return self._roles[j] in ("aside", "effort")
+
+    def _holds_words(self, j: int) -> bool:
+        """A column of damaged numbers is not one of words, and must not be passed over."""
+        texts = self.sheet.sample(j)
+        if not texts or self.sheet.is_numeric(j):
+            return False
+        return j == 0 or not any(map(_LIKE_A_NUMBER.match, texts))
+
+    def _holds_fractions(self, j: int) -> bool:
+        if not self.sheet.is_numeric(j):
+            return False
+        texts = self.sheet.sample(j)
+        return 2 * sum(not whole_number_as_name(text.strip()).isdecimal() for text in texts) > len(texts)
+
+    def _whole_numbers(self, j: int) -> list[int]:
+        """The numbers of a column that holds nothing but small whole ones and, perhaps, words."""
+        if self.sheet.columns[j].dtype.kind == "f" or self._holds_fractions(j):
+            return []
+        labels = self.sheet.labels(j).tolist()
+        numbers = [int(label) for label in labels if label.isdecimal() and len(label) < 10]
+        return numbers if len(numbers) == sum(map(is_number, labels)) else []
+
+    def _counts_up(self, j: int) -> bool:
+        """Whether a column holds 1, 2, 3, … or 0, 1, 2, …, in any order and each as often."""
+        counts = Counter(self._whole_numbers(j))
+        is_range = len(counts) > 2 and min(counts) <= 1 and max(counts) - min(counts) == len(counts) - 1
+        return is_range and len(set(counts.values())) == 1
+
+    def _numbers_rows(self, numeric: list[int]) -> bool:
+        """Whether the first column numbers the problems. Stops if it may as well hold results."""
+        sheet, j = self.sheet, numeric[0]
+        others_are_whole = not any(map(self._holds_fractions, numeric[1:]))
+        if sheet.header[j] in self._chosen or (others_are_whole and sheet.name == FRAME_NAME):
+            return False
+        if self._counts_up(j):
+            return True
+        numbers = self._whole_numbers(j)
+        if numbers[1:] and numbers == sorted(set(numbers)) and not others_are_whole and not self._chosen:
+            raise InputError(
+                f"{sheet.name}, column {sheet.title(j)}: these may be problem numbers or results. "
+                f"Say which, with --problem-column {sheet.title(j)} or by listing the --algorithms."
+            )
+        return False
+
+    def _ambiguous(self, found: list[int], job: str, remedy: str) -> InputError:
+        names = listed([self.sheet.title(j) for j in found], 8)
+        return InputError(f"{self.sheet.name}: the columns {names} could each {job}. Choose with {remedy}.")
