@@ -80,7 +80,9 @@ class Problem:
     def _points(self, x: ArrayLike) -> Vector:
         try:
             points = np.asarray(x)
-            if points.dtype.kind not in "fiubO":
+            if points.dtype.kind == "O":  # NumPy's own conversion would turn None into NaN
+                points = np.vectorize(float, otypes=[float])(points)
+            elif points.dtype.kind not in "fiub":
                 raise TypeError(f"its type is {points.dtype.name}")
             points = np.asarray(points, dtype=np.float64, order="C")
         except (TypeError, ValueError, OverflowError) as error:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from numbers import Real
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -67,12 +67,10 @@ class Suite(ABC):
     def _problem(self, choice: Choice) -> Problem: ...
 
     def _one_of(self, choices: Sequence[int], kind: str, given: object) -> int:
-        if isinstance(given, Real) and not isinstance(given, bool):
-            shown = str(given)
-            if choices[0] <= float(given) <= choices[-1] and given % 1 == 0 and int(float(given)) in choices:
-                return int(float(given))
-        else:
-            shown = repr(given)
+        with suppress(InputError):
+            if (number := whole_number(kind, given, choices[0])) in choices:
+                return number
+        shown = repr(given) if isinstance(given, str) else given
         raise InputError(f"{self.name} has no {kind} {shown}. Choose from: {_listed(choices)}.")
 
     def __repr__(self) -> str:

@@ -153,6 +153,11 @@ def store(builder: Any, vector: Any, start: Any, values: Any) -> None:
 
 
 @_primitive(_LANES, _LANES)
+def copies(builder: Any, number: Any) -> Any:
+    return number
+
+
+@_primitive(_LANES, _LANES)
 def positions(builder: Any, start: Any) -> Any:
     """start, start + 1, and so on."""
     return builder.fadd(start, _DOUBLES([float(lane) for lane in range(WIDTH)]))

@@ -1,0 +1,1 @@
+"""The noiseless and noisy BBOB suites of Hansen, Finck, Ros and Auger (2009)."""
