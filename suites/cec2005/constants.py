@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .evaluation import Constants, block_value
 
 @cache
 def _stored(name: str) -> Vector:
-    with (files(__package__) / "data" / "constants.npz").open("rb") as file, np.load(file) as arrays:
+    with np.load(Path(__file__).parent / "data" / "constants.npz") as arrays:
         return arrays[name]
 
 

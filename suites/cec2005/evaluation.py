@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from numba import carray
+from numba.np.numpy_support import carray
 
 from ..._compiling import kernel
 from ..kernels import blocks

@@ -3,7 +3,6 @@
 import csv
 from collections.abc import Mapping
 from functools import cache
-from importlib.resources import files
 from itertools import islice, zip_longest
 from os import PathLike
 from pathlib import Path
@@ -30,8 +29,7 @@ def default_shift(function: int) -> Vector:
     if function in STAND_IN_RADII:
         states = np.array(list(islice(lehmer(2011000 + function), 10, 10 + MAX_DIM)))
         return STAND_IN_RADII[function] * (2 * states / MODULUS - 1)
-    with (files(__package__) / "data" / "shifts.npy").open("rb") as file:
-        return np.load(file)[function - 1]
+    return np.load(Path(__file__).parent / "data" / "shifts.npy")[function - 1]
 
 
 def read_shifts(source: ShiftSource) -> dict[int, Vector]:
