@@ -8,6 +8,8 @@ from ...suites.objective import Vector
 from .distribution import Distribution
 
 _LARGEST_CONDITION = 1e14
+# Large values never agree to an absolute tolerance: their rounding errors alone exceed it.
+_ROUNDING = 1e-14
 
 
 class Tolerances(NamedTuple):
@@ -28,6 +30,8 @@ def has_stalled(distribution: Distribution, tolerances: Tolerances, worst: float
 @kernel
 def _values_are_level(history: Vector, worst: float, tolerance: float) -> bool:
     low = high = history[0]
+    if math.isfinite(low):
+        tolerance = max(tolerance, _ROUNDING * abs(low))
     for i in range(len(history)):
         low, high = min(low, history[i]), max(high, history[i])
         if high - low > tolerance:

@@ -121,6 +121,14 @@ def test_one_start_ends_when_it_has_converged():
     assert result.reason == "converged" and result.fun < 1e-12 and result.nfev < 2500
 
 
+def test_rounding_errors_in_a_large_value_do_not_keep_a_start_going():
+    # F12 has local optima on its bounds, with values of 1e4 and more.
+    problem = get_suite("cec2005").problem(12, dim=10)
+    results = [minimize(problem, algorithm="cma-es", options={"step": 0.5}, seed=seed) for seed in range(30)]
+    lengths = [result.nfev for result in results if result.error > 5000]
+    assert len(lengths) >= 5 and max(lengths) < 15_000
+
+
 def test_variables_in_very_different_units():
     scale = np.array([1e-9, 1, 1e9])
     bounds = np.column_stack([-scale, scale])
