@@ -69,7 +69,7 @@ def describe_problems(choices: Sequence[ProblemChoice]) -> str:
     for name in dict.fromkeys(choice.suite.name for choice in choices):
         own = [choice for choice in choices if choice.suite.name == name]
         dims = ", ".join(map(str, sorted({choice.dim for choice in own})))
-        parts.append(f"{name} {_ranges({choice.function for choice in own})} in D = {dims}")
+        parts.append(f"{name} {function_ranges(choice.function for choice in own)} in D = {dims}")
     return " and ".join(parts)
 
 
@@ -80,7 +80,9 @@ def suite_notes(choices: Sequence[ProblemChoice]) -> list[str]:
     return [note for name, suite in suites.items() for note in suite.notes(functions[name])]
 
 
-def _ranges(numbers: set[int]) -> str:
+def function_ranges(functions: Iterable[int]) -> str:
+    """Such as "F1-F14, F17"."""
+    numbers = set(functions)
     firsts = sorted(number for number in numbers if number - 1 not in numbers)
     lasts = sorted(number for number in numbers if number + 1 not in numbers)
     return ", ".join(f"F{a}" if a == b else f"F{a}-F{b}" for a, b in zip(firsts, lasts, strict=True))

@@ -1,0 +1,107 @@
+"""`racetune run`: benchmark optimisers on a suite."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from .._errors import InputError
+from . import options
+
+if TYPE_CHECKING:
+    from ..studies.benchmark.result import Benchmark
+
+_EXAMPLE = "racetune run --suite soco2011 --dim 50 --algorithms ma-ls-sw de 3some"
+
+
+def command(
+    suites: options.Suites = None,
+    algorithms: Annotated[
+        list[str] | None,
+        Option(
+            "--algorithms",
+            "--algorithm",
+            metavar="ENTRY...",
+            help="NAME (see `racetune list`), NAME:setting=value,setting=value, the output folder of a "
+            "tuning, or your own file.py:function. LABEL= in front names it in the tables.",
+        ),
+    ] = None,
+    dims: options.Dims = None,
+    functions: options.Functions = None,
+    runs: Annotated[
+        int | None,
+        Option("--runs", metavar="N", help="Runs on each problem. [default: the suite's protocol]"),
+    ] = None,
+    max_evals: Annotated[
+        str | None,
+        Option(
+            "--max-evals",
+            metavar="N",
+            help="Evaluations in each run; 1000D is 1000 per dimension. [default: the suite's protocol]",
+        ),
+    ] = None,
+    shifts: options.Shifts = None,
+    figures: Annotated[
+        bool, Option("--figures", help="Also draw convergence curves, run-time distributions and ERT.")
+    ] = False,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    json: options.Json = False,
+) -> None:
+    """Benchmark optimisers on a suite, under its protocol.
+
+    Example: racetune run --suite soco2011 --dim 50 --algorithms ma-ls-sw de 3some
+
+    Your own optimiser is called as function(problem, max_evals, seed). It minimises problem(x) between
+    problem.lower and problem.upper, and is ended at the budget or the target.
+    """
+    if not suites or not algorithms:
+        raise InputError(f"Give {'--algorithms' if suites else 'a --suite'}, as in: {_EXAMPLE}")
+
+    from ..studies.benchmark.cases import Evaluations
+    from ..studies.benchmark.entries import read_entries
+    from ..studies.benchmark.request import Request
+    from ..studies.benchmark.study import run_benchmark
+    from ..studies.benchmark.summary import plain_data
+    from ..studies.problems import choose_problems, function_numbers, open_suites
+    from ..tuner.seeds import DEFAULT_SEED
+    from .progress import shown_progress
+
+    numbers = function_numbers(functions) if functions else None
+    request = Request(
+        problems=choose_problems(open_suites(suites, shifts), dims, numbers),
+        runs=runs,
+        evaluations=None if max_evals is None else Evaluations.read(max_evals),
+        seed=DEFAULT_SEED if seed is None else seed,
+        entries=read_entries(algorithms),
+    )
+    folder = Path(os.path.expanduser(out)) if out else request.default_folder()  # noqa: PTH111
+    with shown_progress(folder) as progress:
+        benchmark = run_benchmark(request, folder, workers, progress, borrow=not out)
+    if figures:
+        from ..studies.benchmark.figures import save_figures
+
+        print("Drawing the figures ...", file=sys.stderr)
+        save_figures(benchmark, folder / "figures")
+    if json:
+        options.print_json(plain_data(benchmark, folder))
+    else:
+        _print_summary(benchmark, folder, named=bool(out))
+
+
+def _print_summary(benchmark: "Benchmark", folder: Path, *, named: bool) -> None:
+    from ..stats.tables import render
+    from ..studies.benchmark.files import written_files
+    from ..studies.benchmark.summary import ranking
+    from ..studies.benchmark.tables import mean_error_tables
+
+    print(f"\n{render([*mean_error_tables(benchmark), *benchmark.cautions])}")
+    print(f"Files in {folder}:")
+    for name, meaning in written_files(folder).items():
+        print(f"  {name:<17}{meaning}")
+    where = "and the same --out" if named else "here: it gets its own folder, and copies these runs"
+    print(f"For more algorithms, problems or runs, repeat the command with them {where}. No run is repeated.")
+    print(f"\n{render(ranking(benchmark))}", end="")

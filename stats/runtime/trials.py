@@ -1,0 +1,90 @@
+"""The runs of one algorithm on one problem, as the run-time measures need them."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from ..._errors import InputError
+from ..ranking import Floats
+
+Key = TypeVar("Key", bound=Hashable)
+
+FINAL_TARGET = 1e-8  # of BBOB
+_TOLERANCE = 1e-9  # 10 ** -0.2 and its like differ in the last bits from one source to the next
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trials:
+    """Arrays have a row for each run. A run that crashed spent its whole budget and reached nothing."""
+
+    algorithm: str
+    suite: str
+    function: int
+    dim: int
+    max_evals: int
+    success_error: float  # a run that gets here counts as a success
+    evaluations: Floats  # spent in all
+    final_errors: Floats
+    targets: Floats  # falling
+    hits: Floats  # for each target, the first evaluation with an error no larger; inf if there was none
+    budgets: Floats  # rising
+    errors: Floats  # for each budget, the best error within so many evaluations
+
+    def __len__(self) -> int:
+        return len(self.evaluations)
+
+    def evaluations_to(self, target: float) -> Floats:
+        """When each run reached `target`; inf if it never did.
+
+        Above the largest recorded target, that is the first recorded budget within which it did.
+        """
+        if target > self.targets[0] * (1 + _TOLERANCE):
+            return self._first_budget_with(np.full(len(self), target))
+        (columns,) = np.nonzero(np.abs(self.targets - target) <= _TOLERANCE * target)
+        if not len(columns):
+            nearest = self.targets[np.argmin(np.abs(self.targets - target))]
+            raise InputError(f"The target {target:g} was not recorded. The nearest is {float(nearest)!r}.")
+        return self.hits[:, columns[0]]
+
+    def evaluations_to_best(self) -> Floats:
+        """When each run found its best point, rounded up to a recorded budget."""
+        return self._first_budget_with(self.final_errors)
+
+    def errors_after(self, budget: int) -> Floats:
+        """The best error of each run within `budget` evaluations."""
+        if budget >= self.max_evals:
+            return self.final_errors
+        (columns,) = np.nonzero(self.budgets == budget)
+        if not len(columns):
+            nearest = self.budgets[np.argmin(np.abs(self.budgets - budget))]
+            raise InputError(f"The error after {budget} evaluations was not recorded. Try {nearest:.0f}.")
+        return self.errors[:, columns[0]]
+
+    def _first_budget_with(self, errors: Floats) -> Floats:
+        within = np.where(self.errors <= errors[:, None], self.budgets, np.inf).min(axis=1, initial=np.inf)
+        return np.where(self.final_errors <= errors, np.minimum(within, self.evaluations), np.inf)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} trials of {self.algorithm} on {self.suite} F{self.function}, D = {self.dim}>"
+
+
+def grouped(trials: Iterable[Trials], key: Callable[[Trials], Key]) -> dict[Key, list[Trials]]:
+    """In order of appearance."""
+    groups: dict[Key, list[Trials]] = {}
+    for each in trials:
+        groups.setdefault(key(each), []).append(each)
+    return groups
+
+
+def require_one(trials: Iterable[Trials], *fields: str) -> Trials:
+    """The first, after checking that all agree in these fields."""
+    given = list(trials)
+    if not given:
+        raise InputError("There are no trials to show. Select at least one algorithm and one problem.")
+    for field in fields:
+        values = list(dict.fromkeys(str(getattr(each, field)) for each in given))
+        if len(values) > 1:
+            raise InputError(f"This shows one {field} at a time. Select one of: {', '.join(values)}.")
+    return given[0]

@@ -1,0 +1,49 @@
+"""An optimiser of the catalogue as the target of a benchmark."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..._errors import InputError
+from ...algorithms import Algorithm, Trace, solve
+from ...tuner.runs import Result, Run, Stop, Target
+from .cases import Task
+
+
+@dataclass(frozen=True)
+class BuiltIn(Target):
+    algorithm: Algorithm
+    settings: Mapping[str, Any]  # all of them, so that a default that is spelt out changes nothing
+
+    def identity(self) -> dict[str, Any]:
+        return {"algorithm": self.algorithm.name, "settings": dict(self.settings)}
+
+    def preparation(self) -> str | None:
+        if self.algorithm.is_compiled():
+            return None
+        return f"Compiling {self.algorithm.label}: about a minute, and only once."
+
+    def prepare(self) -> None:
+        self.algorithm.compile()
+
+    def run(self, run: Run, stop: Stop) -> Result:
+        task: Task = run.instance.value
+        problem = task.choice.problem(task.run)
+        try:
+            outcome = solve(
+                problem,
+                self.algorithm,
+                self.settings,
+                max_evals=task.max_evals,
+                seed=run.seed,
+                stop=stop.flag,
+            )
+        except (InputError, MemoryError) as error:  # settings that do not suit this dimension
+            return Result(failure=str(error) or "out of memory")
+        return finished_run(outcome.error, outcome.nfev, outcome.trace)
+
+
+def finished_run(error: float, evaluations: int, trace: Trace, **more: int) -> Result:
+    """What the store keeps of a run. The grids of the trace are the same for all, and are left out."""
+    progress = {"hits": trace.evaluations.tolist(), "errors": trace.errors.tolist()}
+    return Result(error, details={"evaluations": evaluations, **progress, **more})

@@ -1,0 +1,90 @@
+"""A problem as a user's own optimiser sees it: counted, traced, and ended like a run of a built-in one."""
+
+import ctypes
+import math
+from threading import Lock
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...algorithms.trace import BUDGETS, TARGETS, Trace, finished_trace
+from ...suites import Problem
+
+_POINTER = ctypes.c_void_p
+# The C function of suites/objective.py, called directly: Numba is slow to take a whole run from Python.
+_FUNCTION = ctypes.PYFUNCTYPE(ctypes.c_double, _POINTER, ctypes.c_ssize_t, _POINTER, _POINTER, _POINTER)
+
+
+class RunOver(BaseException):
+    """The budget is spent or the target reached. Like Ctrl-C, it passes through `except Exception`."""
+
+
+class Counter:
+    """Evaluates for one run, with the noise that a built-in optimiser gets for the same seed."""
+
+    def __init__(self, problem: Problem, max_evals: int, seed: int) -> None:
+        self.problem, self.max_evals = problem, max_evals
+        self.evaluations = 0
+        self.outside = 0  # evaluations outside a box that is a constraint
+        self.best = math.inf
+        self.was_ended = False
+        self._lock = Lock()
+        self._hits, self._errors = np.zeros(len(TARGETS), np.int64), np.full(len(BUDGETS), math.inf)
+        self._objective, self._point = problem.objective(seed), np.empty(problem.dim)
+        address, *arrays = self._objective
+        self._function = _FUNCTION(address)
+        self._arguments = (self._point.ctypes.data, problem.dim, *(array.ctypes.data for array in arrays))
+
+    def evaluate(self, x: np.ndarray) -> float:
+        with self._lock:  # the optimiser may have threads
+            if self.evaluations >= self.max_evals or self.best <= self.problem.target_error:
+                self.was_ended = True
+                raise RunOver
+            return self._evaluate(x)
+
+    def _evaluate(self, x: np.ndarray) -> float:
+        problem, point = self.problem, self._point
+        point[:] = x
+        value = self._function(*self._arguments)
+        self.evaluations += 1
+        if problem.bounded and np.count_nonzero((point < problem.lower) | (point > problem.upper)):
+            self.outside += 1
+        if (judged := float(self._objective.judged[0])) < self.best:
+            self.best = judged
+            self._hits[(self._hits == 0) & (judged <= TARGETS)] = self.evaluations
+            self._errors[BUDGETS.searchsorted(self.evaluations)] = judged
+        return value
+
+    def trace(self) -> Trace:
+        return finished_trace(self._hits, self._errors, self.max_evals)
+
+
+class CountedProblem:
+    """Call it with a point, or with a batch of rows. As for every optimiser, the bias is left out."""
+
+    def __init__(self, counter: Counter) -> None:
+        self._counter = counter
+        self.dim = counter.problem.dim
+        self.lower, self.upper = counter.problem.lower.copy(), counter.problem.upper.copy()
+        self.bounded = counter.problem.bounded  # False where the box only says where to start
+
+    @property
+    def evaluations(self) -> int:
+        return self._counter.evaluations
+
+    def __call__(self, x: ArrayLike) -> Any:
+        points = np.asarray(x, dtype=np.float64)
+        if points.shape == (self.dim,):
+            return self._counter.evaluate(points)
+        if points.ndim != 2 or points.shape[1] != self.dim:
+            raise ValueError(
+                f"problem(x) needs the shape ({self.dim},) or (n, {self.dim}), not {points.shape}."
+            )
+        return np.array([self._counter.evaluate(point) for point in points])
+
+    def __reduce__(self) -> Any:
+        raise TypeError("The problem cannot be copied to another process, which would not be counted.")
+
+    def __deepcopy__(self, memo: object) -> "CountedProblem":
+        return self  # libraries copy what holds their objective; there must be one count

@@ -1,0 +1,108 @@
+"""The files of a benchmark's output folder, beside the store."""
+
+import json
+import os
+import re
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, WorkError
+from ...stats.formatting import listed
+from ...stats.ranking import Floats
+from ...stats.reporting.folder import save_table
+from ...stats.runtime.bbob_tables import ert_frame
+from ...stats.tables import frame_to_csv, render
+from ...stats.text_files import write_text
+from ...suites import SUITES
+from ...tuner.store import FILE_NAME
+from .result import RUN_COLUMNS, Benchmark
+from .tables import report_tables
+
+_FILES = {
+    "results.csv": "a row for each run, for `racetune compare`",
+    "targets.csv": "the evaluations at which each run reached each error",
+    "budgets.csv": "each run's error after fixed numbers of evaluations",
+    "ert.csv": "expected running times, with bootstrap percentiles",
+    "failures.csv": "the failed runs, with their tracebacks",
+    "algorithms.json": "the settings behind each label",
+    "notes.txt": "what must be said with these results",
+    "tables.tex": "the report tables as one document",
+}
+_OTHERS = {
+    "tables": "each of them as CSV, LaTeX and Markdown",
+    "figures": "convergence and running times, as PDF, SVG and PNG",
+    FILE_NAME: "the store, from which the same command resumes",
+}
+_KINDS = "means|errors|success|ert|ratios|loss|convergence|profiles|runtimes|reached|scaling"
+_OUR_NAME = re.compile(rf"({'|'.join(SUITES)})-({_KINDS})-[df]\d+(-[A-Za-z0-9-]+)?\.(csv|tex|md|pdf|svg|png)")
+
+
+def write_files(benchmark: Benchmark, folder: Path) -> None:
+    tables, trials = report_tables(benchmark), benchmark.trials
+    texts = {
+        "results.csv": frame_to_csv(benchmark.results),
+        "targets.csv": _grid(
+            benchmark, [(t.targets, np.where(t.hits < np.inf, t.hits, np.nan)) for t in trials]
+        ),
+        "budgets.csv": _grid(benchmark, [(t.budgets, t.errors) for t in trials]),
+        "ert.csv": frame_to_csv(ert_frame(trials)),
+        "failures.csv": frame_to_csv(benchmark.failures) if len(benchmark.failures) else None,
+        "algorithms.json": json.dumps(benchmark.entries, indent=2, ensure_ascii=False) + "\n",
+        "notes.txt": render(benchmark.notes) if benchmark.notes else None,
+        "tables.tex": render([*benchmark.notes, *tables], "latex"),
+    }
+    try:
+        for name, text in texts.items():
+            if text:
+                write_text(folder / name, text)
+            else:
+                (folder / name).unlink(missing_ok=True)
+        remove_stale(folder / "tables", [path for t in tables for path in save_table(t, folder / "tables")])
+        remove_stale(folder / "figures", [])
+    except (InputError, OSError) as error:
+        raise WorkError(f"{error} The runs are saved; mend that and repeat the command.") from None
+
+
+def remove_stale(folder: Path, current: Collection[Path]) -> None:
+    """Delete the tables or figures of earlier commands, which would pass for current ones."""
+    for path in set(folder.glob("*")) - set(current):
+        if _OUR_NAME.fullmatch(path.name):
+            with suppress(OSError):
+                path.unlink()
+
+
+def refuse_foreign_files(folder: Path) -> None:
+    """A folder without a store may hold somebody's own results.csv."""
+    present = [name for name in (FILE_NAME, *_FILES) if os.path.exists(folder / name)]  # noqa: PTH110
+    if present and FILE_NAME not in present:
+        raise InputError(
+            f"{folder} has {listed(present)}, but no store. Choose another output folder, so that nothing "
+            "is replaced."
+        )
+
+
+def written_files(folder: Path) -> dict[str, str]:
+    """The name of each file in the output folder, and what it holds."""
+    paths = {folder / name: meaning for name, meaning in (_FILES | _OTHERS).items()}
+    return {
+        path.name + "/" * path.is_dir(): meaning
+        for path, meaning in paths.items()
+        if path.is_file() or any(path.glob("*"))
+    }
+
+
+def _grid(benchmark: Benchmark, blocks: Iterable[tuple[Floats, Floats]]) -> str:
+    """A row for each run and a column for each point of a grid, whose blocks may end early."""
+    grids, values = zip(*blocks, strict=True)
+    headers = [f"{point:.0f}" if point % 1 == 0 else f"{point:.3g}" for point in max(grids, key=len)]
+    rows = [
+        [int(value) if value.is_integer() and value < 2**53 else value for value in row]
+        for block in values
+        for row in block.tolist()
+    ]
+    frame = pd.DataFrame(rows, columns=pd.Index(headers), dtype=object)
+    return frame_to_csv(pd.concat([benchmark.results[RUN_COLUMNS], frame], axis=1))

@@ -1,0 +1,149 @@
+"""A benchmark's results, as a function of its store."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError
+from ...algorithms.trace import BUDGETS, TARGETS
+from ...stats import Comparison, compare
+from ...stats.formatting import counted
+from ...stats.runtime import Trials
+from ...suites import get_suite
+from ...tuner.runs import Result
+from ...tuner.store import Store, read_store
+from .cases import Case
+from .history import select
+
+RUN_COLUMNS = ["algorithm", "suite", "function", "dim", "instance", "run", "seed"]
+_RESULT_COLUMNS = ["error", "evaluations", "seconds", "raw_error"]
+# Only failed runs are ever forgotten, and then to be made again.
+_FORGOTTEN = (0, Result(failure="It failed, and its repetition did not finish."))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Benchmark:
+    """Every algorithm has runs on every problem. A failed run has an infinite error."""
+
+    results: pd.DataFrame  # a row for each run; `error` is raised to the target, so that solved runs tie
+    trials: tuple[Trials, ...]  # the same runs in the same order, by algorithm and problem
+    failures: pd.DataFrame
+    entries: dict[str, dict[str, Any]]  # what each label stands for
+    seed: int
+    suite_notes: dict[str, list[str]]  # what any output on each suite must say, as of stand-in shifts
+    cautions: list[str]  # of failures, and of stored runs that are left out
+
+    @property
+    def notes(self) -> list[str]:
+        return [*(note for own in self.suite_notes.values() for note in own), *self.cautions]
+
+    def select(self, **fields: object) -> list[Trials]:
+        """The trials with the given algorithm, suite, function or dim."""
+        return [each for each in self.trials if all(getattr(each, f) == v for f, v in fields.items())]
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        """Of the mean errors, as by `racetune compare`; None for a single algorithm."""
+        if len(self.entries) < 2:
+            return None
+        return compare(self.results, by="dim" if self.results["dim"].nunique() > 1 else None)
+
+    @property
+    def ranks(self) -> dict[str, float]:
+        """Mean ranks over the problems, best first."""
+        if self.comparison is None:
+            return dict.fromkeys(self.entries, 1.0)
+        return {str(label): float(rank) for label, rank in self.comparison.ranks.items()}
+
+    def __repr__(self) -> str:
+        return f"<Benchmark of {', '.join(self.entries)}: {counted(len(self.results), 'run')}>"
+
+
+def read_benchmark(folder: str | os.PathLike[str]) -> Benchmark:
+    """The results in an output folder of `racetune run`."""
+    with read_store(Path(folder)) as store:
+        if (store.note("setup") or {}).get("job") != "benchmark":
+            raise InputError(f"{folder} holds no benchmark. Give the output folder of `racetune run`.")
+        return load_benchmark(store)
+
+
+def load_benchmark(store: Store) -> Benchmark:
+    selection = select(store)
+    stored = {(run.configuration, run.instance): (run.seed, run.result) for run in store.runs()}
+    suites = {name: get_suite(name) for name in dict.fromkeys(case.suite for case in selection.cases)}
+    rows, failures, trials, outside = [], [], [], dict.fromkeys(selection.labels, 0)
+    for label, id in selection.labels.items():
+        for case in selection.cases:
+            made = [stored.get((id, case.key(i + 1)), _FORGOTTEN) for i in range(selection.runs[id, case])]
+            trials.append(own := _trials(label, case, [result for _, result in made]))
+            for i, (seed, result) in enumerate(made):
+                instance, error = suites[case.suite].instance_of_run(i + 1), own.final_errors[i]
+                where = (label, case.suite, case.function, case.dim, instance, i + 1, seed)
+                spent = int(own.evaluations[i])
+                rows.append((*where, max(error, case.target_error), spent, round(result.seconds, 6), error))
+                outside[label] += bool((result.details or {}).get("outside"))
+                if result.failure is not None:
+                    failures.append((*where, result.failure, result.output))
+    noted = {name: {c.function for c in selection.cases if c.suite == name and c.has_note} for name in suites}
+    failed = pd.DataFrame(failures, columns=pd.Index([*RUN_COLUMNS, "failure", "output"]))
+    configurations = store.configurations()
+    return Benchmark(
+        results=pd.DataFrame(rows, columns=pd.Index(RUN_COLUMNS + _RESULT_COLUMNS)),
+        trials=tuple(trials),
+        failures=failed,
+        entries={label: dict(configurations[id]) for label, id in selection.labels.items()},
+        seed=store.note("setup")["seed"],
+        suite_notes={name: suites[name].notes(functions) for name, functions in noted.items()},
+        cautions=_cautions(trials, failed, outside) + selection.notes,
+    )
+
+
+def _trials(label: str, case: Case, results: Sequence[Result]) -> Trials:
+    targets, budgets = TARGETS[case.target_error <= TARGETS], BUDGETS[case.max_evals >= BUDGETS]
+    hits, errors = (np.full((len(results), len(grid)), np.inf) for grid in (targets, budgets))
+    evaluations = np.full(len(results), float(case.max_evals))
+    for row, result in enumerate(results):
+        if result.failure is None and result.details:
+            reached = result.details["hits"][: len(targets)]
+            hits[row, : len(reached)] = reached
+            errors[row], evaluations[row] = result.details["errors"], result.details["evaluations"]
+    return Trials(
+        algorithm=label,
+        suite=case.suite,
+        function=case.function,
+        dim=case.dim,
+        max_evals=case.max_evals,
+        success_error=case.success_error,
+        evaluations=evaluations,
+        final_errors=np.array([math.inf if result.cost is None else result.cost for result in results]),
+        targets=targets,
+        hits=hits,
+        budgets=budgets.astype(float),
+        errors=errors,
+    )
+
+
+def _cautions(trials: Sequence[Trials], failures: pd.DataFrame, outside: Mapping[str, int]) -> list[str]:
+    notes = [
+        f"{label} failed in {counted(count, 'run')}. A failed run counts as an infinite error and a spent "
+        "budget; failures.csv has the reasons."
+        for label, count in failures["algorithm"].value_counts(sort=False).items()
+    ]
+    notes += [
+        f"{label} evaluated points outside the box, which is a constraint, in {counted(count, 'run')}."
+        for label, count in outside.items()
+        if count
+    ]
+    problems = [(each.suite, each.function, each.dim, len(each)) for each in trials]
+    if len(set(problems)) > len({problem[:-1] for problem in problems}):
+        notes.append(
+            "The algorithms have different numbers of runs. Ask for all with one --runs to even them."
+        )
+    return notes

@@ -1,0 +1,121 @@
+"""Carries out a benchmark from start to finish."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from threading import Timer
+
+from ..._errors import InputError, WorkError
+from ...stats.formatting import counted, listed
+from ...tuner.failures import FailurePolicy
+from ...tuner.progress import Progress
+from ...tuner.runner import Runner
+from ...tuner.runs import Run, config_key
+from ...tuner.store import Store, open_store, read_store
+from ...tuner.workers import local_workers, worker_count
+from ..problems import describe_problems
+from .built_in import BuiltIn
+from .entries import Entry
+from .files import refuse_foreign_files, write_files
+from .history import keep_request
+from .request import FOLDER_PREFIX, Request
+from .result import Benchmark, load_benchmark
+
+_PHASE = "benchmark"
+_SECONDS_TO_LOAD = 3
+
+
+def run_benchmark(
+    request: Request, folder: Path, workers: int | None, progress: Progress, *, borrow: bool = False
+) -> Benchmark:
+    """Make the runs that `folder` lacks, and write its files. With `borrow`, look beside it first."""
+    count = worker_count(workers)
+    refuse_foreign_files(folder)
+    with open_store(folder, request.setup()) as store:
+        candidates = store.candidates(entry.target.identity() for entry in request.entries)
+        # Two labels may stand for one optimiser.
+        entries = {candidate.id: entry for candidate, entry in zip(candidates, request.entries, strict=True)}
+        runs = {c.id: [Run(c, instance, seed) for instance, seed in request.planned] for c in candidates}
+        asked = [run for own in runs.values() for run in own]
+        missing = [run for run in asked if not _has_succeeded(store, run)]
+        store.forget(missing)  # what made a run fail may have been mended since
+        for line in _plan(request, folder, count, len(asked)):
+            progress.say(line)
+        if borrow:
+            missing = _borrow(missing, store, folder, progress)
+        if missing:
+            _compile_functions(request, progress)
+        else:
+            progress.say("Every run is stored, and none is repeated.")
+        progress.begin("Benchmarking", len(asked))
+        unfinished = {run.candidate.id for run in missing}
+        # Stored runs come first, which keeps the estimate of time true; then those most likely to crash.
+        for id in sorted(runs, key=lambda id: (id in unfinished, isinstance(entries[id].target, BuiltIn))):
+            _make(entries[id], runs[id], store, count, progress)
+        labels = {entry.label: each.id for entry, each in zip(request.entries, candidates, strict=True)}
+        keep_request(store, labels, request.cases)
+        write_files(benchmark := load_benchmark(store), folder)
+    return benchmark
+
+
+def _make(entry: Entry, runs: Sequence[Run], store: Store, workers: int, progress: Progress) -> None:
+    target = entry.target
+    with Runner(store, target, lambda: local_workers(target, workers), progress, FailurePolicy()) as runner:
+        try:
+            runner.answer(runs, _PHASE)
+            if len(runner.failures.failed) == len(runs):
+                raise runner.give_up()
+        except WorkError as error:
+            raise WorkError(f"{entry.label}: {error}") from None
+
+
+def _compile_functions(request: Request, progress: Progress) -> None:
+    """Beforehand, so that no run's time includes it. Loading them from the cache is not worth a line."""
+    notice = Timer(
+        _SECONDS_TO_LOAD, progress.say, ["Compiling the functions: under a minute, and only once."]
+    )
+    notice.start()
+    try:
+        for choice in {choice.suite.name: choice for choice in request.problems}.values():
+            choice.problem().objective(seed=0)
+    finally:
+        notice.cancel()
+
+
+def _has_succeeded(store: Store, run: Run) -> bool:
+    result = store.result(run)
+    return result is not None and result.failure is None
+
+
+def _borrow(missing: list[Run], store: Store, folder: Path, progress: Progress) -> list[Run]:
+    """Copy runs from the default folders of other commands, and return those that are still missing."""
+    for other in sorted(set(folder.parent.glob(f"{FOLDER_PREFIX}*")) - {folder}):
+        found = {}
+        with (
+            suppress(InputError, WorkError),
+            read_store(other) as lender,
+        ):  # one that is unreadable lends none
+            if missing and lender.note("setup") == store.note("setup"):
+                numbers = {config_key(config): id for id, config in lender.configurations().items()}
+                for position, run in enumerate(missing):
+                    theirs = run.candidate._replace(id=numbers.get(config_key(run.candidate.config), 0))
+                    if (result := lender.result(run._replace(candidate=theirs))) and result.failure is None:
+                        found[position] = result._replace(clock=0.0)
+        for position, result in found.items():
+            store.save(missing[position], _PHASE, result)
+        if found:
+            progress.say(f"Took {counted(len(found), 'finished run')} from {other}.")
+            missing = [run for position, run in enumerate(missing) if position not in found]
+    return missing
+
+
+def _plan(request: Request, folder: Path, workers: int, total: int) -> list[str]:
+    runs = " or ".join(map(str, sorted({runs for _, runs in request.cases})))
+    budgets = sorted({case.max_evals for case, _ in request.cases})
+    evaluations = " to ".join(f"{budget:,}" for budget in dict.fromkeys([budgets[0], budgets[-1]]))
+    return [
+        f"Benchmarking {listed([entry.label for entry in request.entries])}",
+        f"  Problems: {describe_problems(request.problems)}",
+        f"  Runs:     {runs} on each, of at most {evaluations} evaluations; {total:,} in all",
+        f"  Seed {request.seed}; {counted(workers, 'worker')}; output in {folder}",
+    ]
