@@ -62,8 +62,8 @@ def main() -> int:
             ours, theirs = seconds(partial(with_racetune, small)), seconds(partial(with_libraries, small))
             growth = seconds(partial(with_racetune, large), 3) / ours
             print(
-                f"{name}, 1000 × {ALGORITHMS}: {ours:.3f} s against {theirs:.3f} s, ratio {ours / theirs:.2f} "
-                f"(target 1); ten times the rows take {growth:.1f} times as long (target 12)"
+                f"{name}, 1000 × {ALGORITHMS}: {ours:.3f} s against {theirs:.3f} s, "
+                f"ratio {ours / theirs:.2f} (target 1); ten times the rows: {growth:.1f} times (target 12)"
             )
             met &= ours <= theirs and growth <= 12
         runs = pd.MultiIndex.from_product([range(1000), range(20)], names=["problem", "run"])

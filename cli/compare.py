@@ -24,7 +24,7 @@ def command(
     files: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="FILES...",
+            metavar="FILES",
             help="CSV, TSV, spaced text or xlsx, wide or long; one file per algorithm; output folders; "
             "or - for standard input.",
         ),

@@ -9,7 +9,6 @@ from ..pairwise import WilcoxonResult, normal_p, rank_sum, signed_rank_p
 from ..procedures import omnibus
 from ..procedures.adjustments import CONTROL_METHODS, adjust
 from .findings import Analysis
-from .plan import TESTS
 
 _ALWAYS_ENOUGH = 1000
 
@@ -43,8 +42,8 @@ def too_few_problems(analysis: Analysis) -> list[str]:
     if k > 2 and n < _ALWAYS_ENOUGH:
         method = analysis.plan.posthoc[0]
         check(f"the {CONTROL_METHODS[method]} post-hoc test", _least_posthoc_p(analysis, method))
-        if n == 1:
-            check(f"the {TESTS[analysis.plan.test]} test", 1.0)
+        # The χ² and F curves are approximations, which can promise more than so few rankings hold.
+        check("an exact test of the ranks", math.exp((1 - n) * math.lgamma(k + 1)))
     return warnings
 
 

@@ -10,6 +10,8 @@ from ..ranking import Floats
 from ..result import Comparison
 from .canvas import add_caption, canvas, label, rows_height
 
+_WIDEST = 280  # decades; Matplotlib overflows near 308
+
 
 def plot_runs(comparison: Comparison, problem: str | None = None, ax: Axes | None = None) -> Axes:
     """A box plot of each algorithm's runs on a problem, by default the first. Infinite runs are counted."""
@@ -29,7 +31,6 @@ def plot_runs(comparison: Comparison, problem: str | None = None, ax: Axes | Non
     values = np.concatenate(samples)
     places = np.arange(len(names))
     with canvas(ax, rows_height(names) + 0.02 * len(names) + 0.55) as axes:
-        _scale(axes, values)
         if values.size:
             sns.boxplot(
                 x=values,
@@ -43,6 +44,7 @@ def plot_runs(comparison: Comparison, problem: str | None = None, ax: Axes | Non
                 flierprops={"markeredgewidth": 0.5},
                 ax=axes,
             )
+        _scale(axes, values)  # only now, or seaborn would take the quartiles of the logarithms
         axes.set_yticks(places, names)
         axes.set(xlabel=label(comparison._measure or "Result"), ylabel="", ylim=(len(names) - 0.5, -0.5))
         add_caption(axes, f"Runs on problem {problem} ({analysis.plan.direction})", own_figure=ax is None)
@@ -55,11 +57,13 @@ def _scale(axes: Axes, values: Floats) -> None:
     if not positive.size or values.min() < 0 or positive.max() / 100 < positive.min():
         axes.xaxis.set_major_locator(MaxNLocator(4))
         return
+    smallest, largest = np.log10([positive.min(), positive.max()]).clip(-_WIDEST, _WIDEST)
+    margin = 10 ** ((largest - smallest) / 30)
     if positive.size == values.size:
-        axes.set_xscale("log")
+        axes.set(xscale="log", xlim=(10**smallest / margin, 10**largest * margin))
     else:
-        smallest, largest = np.floor(np.log10([positive.min(), positive.max()]))
+        smallest = np.floor(max(smallest, largest - _WIDEST))
         axes.set_xscale("symlog", linthresh=10.0**smallest, linscale=max(1.0, (largest - smallest) / 4))
-        axes.set_xlim(-0.2 * 10.0**smallest, 3 * positive.max())
+        axes.set_xlim(-0.2 * 10.0**smallest, 10**largest * margin)
     axes.xaxis.get_major_locator().set_params(numticks=5)  # pyright: ignore[reportCallIssue]
     axes.xaxis.set_minor_locator(NullLocator())

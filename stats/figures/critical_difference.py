@@ -44,6 +44,8 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
     depth = top + float(max(left.sum(), right.sum()))  # vertical positions are inches below the axis
     width = found.critical_differences.get(found.method) if analysis.may_claim else None
 
+    is_weighted = analysis.plan.test != "friedman" and analysis.omnibus
+    ranked_by = f" ({TESTS[analysis.plan.test]})" if is_weighted else ""
     caption = f"{PAIR_METHODS[found.method]}, α = {analysis.plan.alpha:g} {block.setting}. "
     if not analysis.may_claim:
         caption += f"{TESTS[analysis.plan.test]} does not reject. "
@@ -73,7 +75,7 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
             axes.plot([low, min(high, low + width)], [depth + 0.08] * 2, "k|-", linewidth=0.9, clip_on=False)
             beyond = " (beyond the axis)" * (low + width > high)
             axes.text(low, depth + 0.14, f"CD = {width:.2f}{beyond}", va="top")
-        axes.set(xlim=(low, high), ylim=(bottom, 0), yticks=[], xlabel="Mean rank")
+        axes.set(xlim=(low, high), ylim=(bottom, 0), yticks=[], xlabel=f"Mean rank{ranked_by}")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         axes.xaxis.set_ticks_position("top")
         axes.xaxis.set_label_position("top")

@@ -205,7 +205,9 @@ class Columns:
         if self._counts_up(j):
             return True
         numbers = self._whole_numbers(j)
-        if numbers[1:] and numbers == sorted(set(numbers)) and not others_are_whole and not self._chosen:
+        is_small = sheet.name != FRAME_NAME and max(numbers, default=0) <= 3 * len(numbers)
+        like_labels = len(set(numbers)) == len(numbers) > 1 and (is_small or numbers == sorted(numbers))
+        if like_labels and not others_are_whole and not self._chosen:
             raise InputError(
                 f"{sheet.name}, column {sheet.title(j)}: these may be problem numbers or results. "
                 f"Say which, with --problem-column {sheet.title(j)} or by listing the --algorithms."

@@ -157,7 +157,7 @@ def _results(pool: Pool, complete: NDArray[np.bool_], layout: Layout) -> Results
     rows = np.flatnonzero(complete)
     for i, j in np.argwhere(np.isnan(aggregated))[:1].tolist():
         raise InputError(
-            f"{pool.name}: the runs of {pool.describe(rows[i], j)} hold both Inf and -Inf. Correct one."
+            f"{pool.name}: the runs of {pool.describe(int(rows[i]), j)} hold both Inf and -Inf. Correct one."
         )
     keys = {key: labels[complete] for key, labels in pool.keys.items()}
     problems = tuple(pool.problems[i] for i in rows)

@@ -17,6 +17,7 @@ _MISSING = {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "#n/
 _SIGNS = str.maketrans("−–—‐‑﹣－＋⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹’", "-------+-+0123456789'")
 _SPREAD = re.compile(r"\s*(?:±|\+/?-|\$?\\pm\$?)\s*[\d.,].*$|(?<=[\d%])\s*\([±\s]*[\d.,eE+\-%]+\)$")
 _NUMERAL = re.compile(r"([-+]?)(\d[\d.,]*|[.,]\d+)(?:[eEdD]([-+]?\d+))?(%?)")
+_SIMPLE = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -34,6 +35,8 @@ def whole_number_as_name(text: str) -> str:
 
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
+    if _SIMPLE.fullmatch(text):
+        return True
     plain = _plain(text)
     return _value(plain, ".") is not None or _value(plain, ",") is not None
 

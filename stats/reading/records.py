@@ -70,7 +70,11 @@ def to_records(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Re
         problem = {"problem": headers, **problem}
     elif roles.headers_are == "run":
         run["run"] = run["run"] + headers if "run" in run else headers
-    if "problem" not in problem and not (problem and _repeats_nothing(problem, run, width)):
+    if (
+        "problem" not in problem
+        and not roles.algorithm
+        and not (problem and _repeats_nothing(problem, run, width))
+    ):
         sheet.notes.append(f"{sheet.name}: no column names the problems, so each row is taken as one.")
         if run:
             raise InputError(

@@ -41,7 +41,7 @@ def assign_roles(sheet: Sheet, layout: Layout, *, one_of_several: bool) -> Roles
     by_run = [j for j in columns.free if is_run_header(sheet.header[j])]
 
     has_name = bool(layout.problem_columns) or any(role(sheet.header[j]) != "dim" for j in problem)
-    is_long = bool(algorithm) and bool(values or by_run or has_name or columns.with_role("value"))
+    is_long = bool(algorithm) and bool(values or by_run or has_name or columns.holds_one_measure())
     if not has_name and (is_long or not algorithm):
         problem = columns.take_labels(one_of_several) + problem
     if is_long and not problem:

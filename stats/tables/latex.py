@@ -16,6 +16,7 @@ _PREAMBLE = r"""\documentclass{article}
 \sloppy
 \begin{document}"""
 
+_SMALL = r"\footnotesize\setlength{\tabcolsep}{4pt}"
 _ROWS_ON_A_PAGE = 45
 _CHARACTERS_ON_A_LINE = 110
 _WIDEST_COLUMN = 40
@@ -63,7 +64,7 @@ def table(table: Table) -> str:
         for length, numeric in zip(lengths, table.numeric, strict=True)
     ]
     pieces = []
-    for columns in _column_groups([min(length, _WIDEST_COLUMN) + 3 for length in lengths]):
+    for columns in _column_groups([min(length, _WIDEST_COLUMN) + 2 for length in lengths], table.numeric):
         caption = escape(" ".join(filter(None, [table.caption, "(Continued.)" if pieces else table.note])))
         label = "" if pieces else f"\\label{{tab:{re.sub(r'[^A-Za-z0-9-]', '-', table.name)}}}"
         header, *body = (
@@ -86,22 +87,23 @@ def document(pieces: list[str]) -> str:
 def _environment(caption: str, spec: str, header: str, body: list[str]) -> str:
     head = [r"\toprule", header, r"\midrule"]
     if len(body) > _ROWS_ON_A_PAGE:
-        opening = [r"{\footnotesize", f"\\begin{{longtable}}{{{spec}}}", caption + r" \\"]
+        opening = ["{" + _SMALL, f"\\begin{{longtable}}{{{spec}}}", caption + r" \\"]
         opening += [*head, r"\endfirsthead", *head, r"\endhead"]
         closing = [r"\end{longtable}}"]
     else:
-        opening = [r"\begin{table}[!htbp]", r"\centering\footnotesize", caption, r"\smallskip"]
+        opening = [r"\begin{table}[!htbp]", r"\centering" + _SMALL, caption, r"\smallskip"]
         opening += [f"\\begin{{tabular}}{{{spec}}}", *head]
         closing = [r"\end{tabular}", r"\end{table}"]
     return "\n".join([*opening, *body, r"\bottomrule", *closing])
 
 
-def _column_groups(widths: list[int]) -> list[list[int]]:
-    """As many columns as fit on a line, each group led by the first column."""
-    groups = [[0]]
-    for column in range(1, len(widths)):
-        if sum(widths[j] for j in [*groups[-1], column]) > _CHARACTERS_ON_A_LINE:
-            groups.append([0])
+def _column_groups(widths: list[int], numeric: list[bool]) -> list[list[int]]:
+    """As many columns as fit on a line, each group led by the one or two that name the rows."""
+    leading = [0] if numeric[1:2] != [False] else [0, 1]
+    groups = [[*leading]]
+    for column in range(len(leading), len(widths)):
+        if groups[-1] != leading and sum(widths[j] for j in [*groups[-1], column]) > _CHARACTERS_ON_A_LINE:
+            groups.append([*leading])
         groups[-1].append(column)
     return groups
 

@@ -70,11 +70,10 @@ def test_bad_input_is_one_line_and_status_2(results, flags, capsys):
 
 
 def test_out_writes_every_table_and_figure(tmp_path):
-    rows = [f"{a},a/b,{d},{r},{(r + d) * x}" for x, a in enumerate("中$C") for d in (2, 5) for r in range(4)]
+    rows = [f"{a},a/b,{d},{r},{r * x}" for x, a in enumerate("中$C") for d in (2, 5) for r in range(4)]
     text = "\n".join(["algorithm,function,dim,run,error", *rows])
-    done = run_command(
-        "compare", "--out", tmp_path, input=text, env=os.environ | {"PYTHONIOENCODING": "ascii"}
-    )
+    legacy = os.environ | {"PYTHONIOENCODING": "ascii"}
+    done = run_command("compare", "--out", tmp_path, input=text, env=legacy)
     assert done.returncode == 0 and "α = 0.05" in done.stdout
     assert done.stderr.count("font lacks") == 1 and "Glyph" not in done.stderr
     drawn = ["ranks", "critical-difference", "pairwise", "rank-by-dim", "runs-a-b-dim-2", "runs-a-b-dim-5"]
@@ -89,7 +88,7 @@ def test_out_writes_every_table_and_figure(tmp_path):
 def test_the_default_analysis_imports_nothing_slow(results):
     code = (
         "import sys; from racetune.cli.main import main; assert main(['compare', sys.argv[1]]) == 0;"
-        "slow = {'numba', 'optuna', 'matplotlib', 'statsmodels', 'scipy.stats', 'openpyxl'} & set(sys.modules);"
-        "assert not slow, slow"
+        "slow = {'numba', 'optuna', 'matplotlib', 'statsmodels', 'scipy.stats', 'openpyxl'};"
+        "assert not slow & set(sys.modules), slow & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-P", "-c", code, results], check=True, stdout=subprocess.DEVNULL)

@@ -66,6 +66,12 @@ def test_figures_show_the_numbers(runs):
     assert [tick.get_text() for tick in ticks] == ["5", "30"]
 
 
+def test_boxes_on_a_logarithmic_axis_show_the_ordinary_quartiles():
+    ax = figures.plot_runs(compare(pd.DataFrame({"A": [1e-8, 1.0], "B": [1e3, 1e120]}, index=["F1", "F1"])))
+    box = ax.patches[0].get_path().get_extents()
+    assert (ax.get_xscale(), box.x0, box.x1) == ("log", pytest.approx(0.25), pytest.approx(0.75))
+
+
 def test_overlapping_bars_get_levels_of_their_own(crowded):
     bars = [line.get_segments()[0] for line in figures.plot_critical_difference(crowded).collections]
     overlapping = [(a, b) for a, b in combinations(bars, 2) if b[0, 0] <= a[1, 0]]

@@ -138,6 +138,7 @@ def test_what_was_set_aside_is_said(write):
         ("problem,config,error\nx,0.1,1\nx,0.5,2\n", ["0.1", "0.5"], ["x"]),
         ("function,D,DE,ES\nF1,10,1,2\nF1,30,3,4\n", ["DE", "ES"], ["F1 (dim 10)", "F1 (dim 30)"]),
         ("problem,instance,DE,ES\nTSP,a,1,2\nTSP,b,3,4\n", ["DE", "ES"], ["TSP (a)", "TSP (b)"]),
+        ("solver,dim,time\nDE,2,1.5\nES,2,2.5\n", ["DE", "ES"], ["dim 2"]),
         ("problem,DE,ES\n#1,1,2\n#2,3,4\n", ["DE", "ES"], ["#1", "#2"]),
     ],
 )

@@ -40,6 +40,7 @@ LONG = "function,algorithm,{},error\nF1,DE,1,1\nF1,DE,2,2\nF1,ES,1,3\nF1,ES,2,4\
         ("function,DE,DE\nF1,1,2\n", 'second column is called "DE"'),
         ("function,DE,ES,GA\nF1,1,2,\nF2,1,2,\n", 'column "GA".*--exclude'),
         ("Pos,DE,ES\n1,0.5,1.5\n3,2.5,0.5\n4,1.5,2.5\n", "problem numbers or results.*--problem-column"),
+        ("Pos,DE,ES\n4,0.5,1.5\n1,2.5,0.5\n3,1.5,2.5\n", "problem numbers or results"),
         ("function,algorithm,error,cost\nF1,DE,1,2\n", '"error" and "cost".*--value-column'),
         ("function,size,error\nF1,10,1\nF1,20,2\n", "--algorithm-column"),
         ("algorithm,run,error\nDE,1,1\nES,1,2\n", '--problem-column, which may be "run"'),
