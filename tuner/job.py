@@ -38,10 +38,6 @@ class Job:
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", whole_number("seed", self.seed, 0))
         sampler_name(self.sampler)
-        if not isinstance(self.space, Space):
-            raise InputError(f"space must be a Space, not {type(self.space).__name__}. See Space.from_irace.")
-        if not isinstance(self.settings, RaceSettings):
-            raise InputError(f"race must be a RaceSettings, not {type(self.settings).__name__}.")
         if not self.space.free:
             raise InputError(
                 "Every parameter is fixed, so there is nothing to tune. Give one of them a range."

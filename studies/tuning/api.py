@@ -1,53 +1,112 @@
 """`tune`, for Python callers."""
 
+import logging
 import os
-from collections.abc import Callable, Iterable, Mapping
+import sys
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from ...tuner.job import Job
-from ...tuner.progress import Progress
-from ...tuner.racing.budget import Budget
+from ..._errors import InputError
+from ...tuner.failures import FailurePolicy, OnError
+from ...tuner.progress import Progress, RaceSummary
 from ...tuner.racing.settings import RaceSettings
-from ...tuner.runs import Instance
 from ...tuner.samplers import DEFAULT_SAMPLER
 from ...tuner.seeds import DEFAULT_SEED
 from ...tuner.space import Space
-from ...tuner.targets.function import FunctionTarget
+from .failure_summary import warn_of_failures
+from .own_targets import Initial, OwnChoices, function_study, one_budget
 from .result import Tuning
-from .study import Study, carry_out
+from .study import carry_out
 
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
+
+_log = logging.getLogger("racetune")
 
 
 def tune(
     target: Callable[..., Any],
     space: Space,
-    instances: Iterable[Any] | None = None,
+    instances: Iterable[Any] | os.PathLike[str] | None = None,
     *,
-    budget: int,
+    budget: int | None = None,
+    time_limit: float | None = None,
+    time_budget: float | None = None,
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     sampler: "str | BaseSampler" = DEFAULT_SAMPLER,
     out: str | os.PathLike[str] | None = None,
     maximize: bool = False,
     deterministic: bool = False,
-    initial: Iterable[Mapping[str, Any]] = (),
+    initial: Initial | None = None,
+    test_instances: Iterable[Any] | os.PathLike[str] | None = None,
+    validation_runs: int | None = None,
+    timeout: float | None = None,
+    retries: int = 0,
+    on_error: OnError = "continue",
     race: RaceSettings | None = None,
+    same_target: bool = False,
+    progress: bool = False,
 ) -> Tuning:
-    """Find the configuration for which `target(config, instance, seed)` is lowest, by iterated racing."""
-    values = [None] if instances is None else list(instances)
-    job = Job(
-        target=FunctionTarget(target),
+    """Find the configuration for which `target(config, instance, seed)` is lowest, by iterated racing.
+
+    Args:
+        target: Returns a cost, or (cost, time). A parameter named `bound` gets the run's cutoff.
+        space: The parameters to tune.
+        instances: Any objects, a dict of named ones, or the path of a folder or a list; or None.
+        budget: The most calls of the target. Give this, `time_limit` or `time_budget`.
+        time_limit: Seconds on the clock.
+        time_budget: A limit on the sum of the runs' times.
+        workers: Processes; all cores by default. With 1 and no `timeout`, the target runs in this process.
+        out: A folder that keeps every run, and from which the same call resumes. Else nothing is written.
+        deterministic: The seed does not matter, so each instance is used once.
+        initial: Configurations to start from, besides the space's default.
+        test_instances: Unseen instances, where the winner meets the default or the first of `initial`.
+        validation_runs: Runs on each test instance, or without those on each instance; on top of the budget.
+        timeout: Seconds after which a run is ended and fails.
+        retries: Further attempts at a failed run.
+        on_error: "continue" ranks a failed run last; "stop" raises a WorkError.
+        race: Options of the races, such as a cutoff and capping.
+        same_target: Carry on in `out` although the target has changed, because the change is harmless.
+        progress: Print the plan, and a line for each race, on standard error.
+    """
+    limit = one_budget({"budget": budget, "time_limit": time_limit, "time_budget": time_budget})
+    if limit is None:
+        raise InputError("Say how much to spend: budget=1000 for runs, or time_limit=600 for seconds.")
+    choices = OwnChoices(
         space=space,
-        instances=[Instance(str(number), str(value), value) for number, value in enumerate(values, 1)],
-        budget=Budget(budget),
+        instances=instances,
+        test_instances=test_instances,
+        initial=initial,
+        validation_runs=validation_runs,
+        timeout=timeout,
+        settings=RaceSettings() if race is None else race,
+    )
+    study = function_study(
+        target,
+        choices,
+        workers,
+        budget=limit,
         seed=seed,
         sampler=sampler,
-        settings=race or RaceSettings(),
-        initial=[dict(config) for config in initial],
+        failures=FailurePolicy(retries, on_error),
         deterministic=deterministic,
         maximize=maximize,
     )
-    name = getattr(target, "__name__", "the target")
-    return carry_out(Study(job, name, name), out, workers, Progress())
+    tuning = carry_out(study, out, workers, _Printed() if progress else Progress(), same_target)
+    warn_of_failures(tuning.failures, tuning.out)
+    if tuning.validation_error:
+        _log.warning("%s", tuning.validation_error)
+    return tuning
+
+
+class _Printed(Progress):
+    """Plain lines, which suit a notebook as well as a log."""
+
+    def say(self, message: str) -> None:
+        print(message, file=sys.stderr, flush=True)
+
+    def raced(self, summary: RaceSummary) -> None:
+        self.say(
+            f"After {summary.runs:,} runs the best is #{summary.best}, with {summary.best_instances} of them"
+        )

@@ -1,6 +1,9 @@
 """The files of a tuning's output folder, beside the store."""
 
 import json
+from pathlib import Path
+
+import pandas as pd
 
 from ..._errors import WorkError
 from ...stats.tables import frame_to_csv
@@ -27,6 +30,7 @@ _MEANINGS = {
     "runs.csv": "every run of the tuning",
     "results.csv": "the validation runs, for `racetune compare`",
     "failures.csv": "the failed runs, with their commands and output",
+    "output.csv": "what the successful runs wrote to standard error",
     "store.sqlite": "the store, from which the same command resumes",
 }
 
@@ -39,25 +43,33 @@ def write_files(tuning: Tuning) -> None:
         "runs.csv": frame_to_csv(tuning.runs),
         "results.csv": tuning.validation and _results(tuning.validation),
         "failures.csv": frame_to_csv(tuning.failures) if len(tuning.failures) else None,
+        "output.csv": frame_to_csv(tuning.output) if len(tuning.output) else None,
     }
+    _write(tuning.out, texts)
+
+
+def write_test_results(folder: Path, validation: Validation, failures: pd.DataFrame) -> None:
+    failed = frame_to_csv(failures) if len(failures) else None
+    _write(folder, {"results.csv": _results(validation), "failures.csv": failed})
+
+
+def _write(folder: Path, texts: dict[str, str | None]) -> None:
     try:
         for name, text in texts.items():
             if text:
-                write_text(tuning.out / name, text)
+                write_text(folder / name, text)
             else:  # of an earlier answer; its runs stay in the store
-                (tuning.out / name).unlink(missing_ok=True)
+                (folder / name).unlink(missing_ok=True)
     except OSError as error:
         raise WorkError(
-            f"Cannot write to {tuning.out}: {error.strerror}. "
+            f"Cannot write to {folder}: {error.strerror}. "
             "The runs are saved; mend that and repeat the command."
         ) from None
 
 
-def written_files(tuning: Tuning) -> dict[str, str]:
+def written_files(folder: Path) -> dict[str, str]:
     """The name of each file in the output folder, and what it holds."""
-    return {
-        name: meaning for name, meaning in _MEANINGS.items() if tuning.out and (tuning.out / name).exists()
-    }
+    return {name: meaning for name, meaning in _MEANINGS.items() if (folder / name).exists()}
 
 
 def _results(validation: Validation) -> str:

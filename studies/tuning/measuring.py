@@ -12,6 +12,7 @@ from ...tuner.runner import Runner
 from ...tuner.runs import Candidate, Instance, Result, Run
 from ...tuner.seeds import generator, run_seed
 from ...tuner.space import Configuration
+from ...tuner.targets.instances import TEST
 
 PHASE = "validation"
 TUNED, DEFAULT = "tuned", "default"
@@ -52,7 +53,8 @@ def measure(
     # The budget is in the seeds, so that a tuning that is extended is judged afresh.
     purpose = (job.seed, PHASE, str(job.budget.amount))
     rows = measure_configurations(contestants, plan, purpose, job.settings, runner)
-    runner.store.keep(PHASE, {"unseen": plan.unseen, "rows": rows})
+    instances = [instance.describe() for instance in plan.instances]
+    runner.store.keep(PHASE, {"unseen": plan.unseen, "instances": instances, "rows": rows})
 
 
 def measure_configurations(
@@ -65,7 +67,7 @@ def measure_configurations(
     """A row for each run of each contestant. All share the seeds, which follow from `purpose`."""
     distinct = list({candidate.id: candidate for candidate in contestants.values()}.values())
     entries = [
-        (instance, number, run_seed(generator(*purpose, instance.key, number)))
+        (instance, number, run_seed(generator(*purpose, *_identity(instance), number)))
         for instance in plan.instances
         for number in range(1, plan.runs + 1)
     ]
@@ -90,6 +92,15 @@ def measure_configurations(
                 }
             )
     return rows
+
+
+def _identity(instance: Instance) -> tuple[str, ...]:
+    """In the seed, so that other test instances under the same IDs never get the stored results of these."""
+    return (
+        (instance.key, instance.name, instance.fingerprint)
+        if instance.key.endswith(TEST)
+        else (instance.key,)
+    )
 
 
 def _scored(runs: Sequence[Run], results: Sequence[Result], runner: Runner) -> dict[int, Result]:

@@ -1,6 +1,6 @@
 """The result of a tuning. It is read from the store, so it can be made again at any time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from .validation import Validation
 _RUN_COLUMNS = ("configuration", "instance", "seed", "cost", "time", "bound", "attempt", "seconds", "failure")
 _ELITE_COLUMNS = ("configuration", "instances", "mean_cost")
 _FAILURE_COLUMNS = ("phase", "configuration", "instance", "seed", "attempt", "failure", "command", "output")
+_OUTPUT_COLUMNS = ("phase", "configuration", "instance", "seed", "output")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +32,7 @@ class Tuning:
     elites: pd.DataFrame  # best first: configuration (its ID), instances, mean_cost, then the parameters
     runs: pd.DataFrame  # a row for each call of the target that the budget paid for
     failures: pd.DataFrame  # failed runs, with the command that repeats each and the end of its output
+    output: pd.DataFrame  # the end of the standard error of each other run that wrote any
     default: Configuration | None
     validation: Validation | None
     space: Space
@@ -39,6 +41,9 @@ class Tuning:
     title: str
     notes: tuple[str, ...]
     configurations: dict[int, Configuration]  # by ID
+    command_lines: dict[int, str]  # the elites' arguments by ID, where the target is a program
+    own_target: bool  # a user's, as against a built-in optimiser
+    validation_error: str | None = None  # why a validation that was asked for is missing
 
     def to_json(self) -> dict[str, Any]:
         """What `tune --json` prints."""
@@ -46,7 +51,9 @@ class Tuning:
             "best": self.best,
             "default": self.default,
             "elites": [
-                {"id": int(id), "values": self.configurations[id]} for id in self.elites["configuration"]
+                {"id": int(id), "values": self.configurations[id]}
+                | ({"arguments": self.command_lines[id]} if self.command_lines else {})
+                for id in self.elites["configuration"]
             ],
             "runs": len(self.runs),
             "failures": len(self.failures),
@@ -62,10 +69,16 @@ class Tuning:
         return f"<Tuning of {self.title}: {len(self.runs)} runs, best = {self.best}>"
 
 
-def keep_answer(store: Store, race: IteratedRace, default: Configuration | None) -> None:
+def keep_answer(
+    store: Store,
+    race: IteratedRace,
+    default: Configuration | None,
+    arguments: Callable[[Configuration], str] | None,
+) -> None:
     """Put the elites on record. Any earlier validation was of another answer, or will be made again."""
     elites = [[elite.id, len(race.evidence.costs[elite.id]), race.mean_cost(elite)] for elite in race.elites]
-    store.keep("answer", {"elites": elites, "default": default})
+    lines = [[elite.id, arguments(elite.config)] for elite in race.elites] if arguments else []
+    store.keep("answer", {"elites": elites, "default": default, "arguments": lines})
     store.keep(VALIDATION, None)
 
 
@@ -73,7 +86,7 @@ def load_tuning(store: Store, folder: Path | None) -> Tuning:
     setup, study, answer = store.note("setup"), store.note("study"), store.note("answer")
     space = Space.from_description(setup["space"])
     configurations = {id: _in_order(config, space) for id, config in store.configurations().items()}
-    names = {instance["key"]: instance["name"] for instance in setup["instances"]}
+    names = _instance_names(store)
     stored = store.runs()
     best, default = configurations[answer["elites"][0][0]], answer["default"] or space.default
     validation = None
@@ -81,14 +94,15 @@ def load_tuning(store: Store, folder: Path | None) -> Tuning:
         validation = Validation(
             pd.DataFrame(measured["rows"]), setup["maximize"], measured["unseen"], best == default
         )
-    failed = [run for run in stored if run.result.failure is not None]
+    talkative = [run for run in stored if run.result.output and run.result.failure is None]
     return Tuning(
         best=best,
         elites=_with_parameters(
             pd.DataFrame(answer["elites"], columns=_ELITE_COLUMNS), configurations, space
         ),
         runs=_with_parameters(_frame(_paid_runs(stored), _RUN_COLUMNS, names), configurations, space),
-        failures=_frame(failed, _FAILURE_COLUMNS, names),
+        failures=_failures(stored, names),
+        output=_frame(talkative, _OUTPUT_COLUMNS, names),
         default=default,
         validation=validation,
         space=space,
@@ -97,7 +111,22 @@ def load_tuning(store: Store, folder: Path | None) -> Tuning:
         title=study["title"],
         notes=tuple(study["notes"]),
         configurations=configurations,
+        command_lines=dict(answer.get("arguments", ())),
+        own_target=study.get("own_target", False),
     )
+
+
+def failures_in(store: Store) -> pd.DataFrame:
+    return _failures(store.runs(), _instance_names(store))
+
+
+def _failures(stored: Sequence[StoredRun], names: Mapping[str, str]) -> pd.DataFrame:
+    return _frame([run for run in stored if run.result.failure is not None], _FAILURE_COLUMNS, names)
+
+
+def _instance_names(store: Store) -> dict[str, str]:
+    tested = (store.note(VALIDATION) or {}).get("instances", [])
+    return {instance["key"]: instance["name"] for instance in (*store.note("setup")["instances"], *tested)}
 
 
 def _in_order(config: Configuration, space: Space) -> Configuration:

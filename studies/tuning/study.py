@@ -1,10 +1,11 @@
 """Carries out a tuning from start to finish."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ..._errors import WorkError
 from ...stats.formatting import counted
 from ...tuner.job import Job
 from ...tuner.progress import Progress
@@ -12,7 +13,8 @@ from ...tuner.racing.iterated import IteratedRace
 from ...tuner.racing.plan import Plan, smallest_usual_budget
 from ...tuner.runner import Runner
 from ...tuner.samplers import sampler_name
-from ...tuner.store import default_folder, open_store
+from ...tuner.space import Configuration
+from ...tuner.store import Store, default_folder, open_store
 from ...tuner.workers import local_workers, worker_count
 from .files import write_files
 from .measuring import ValidationPlan, measure
@@ -26,6 +28,9 @@ class Study:
     short_title: str  # the same for a folder's name
     validation: ValidationPlan | None = None
     notes: Sequence[str] = ()  # what the results must mention
+    own_target: bool = False  # a user's, as against a built-in optimiser
+    arguments: Callable[[Configuration], str] | None = None  # a configuration as the program receives it
+    details: Mapping[str, str] = field(default_factory=dict)  # further lines of the plan, by label
 
     def default_folder(self) -> Path:
         job = self.job
@@ -44,25 +49,37 @@ def carry_out(
     job, folder, count = study.job, None if out is None else Path(out).expanduser(), worker_count(workers)
     with (
         open_store(folder, job.setup(), harmless=["target"] if same_target else []) as store,
-        Runner(store, job.target, lambda: local_workers(job.target, count), progress, job.failures) as runner,
+        runner_of(job, store, count, progress) as runner,
     ):
         race = IteratedRace(job, runner)
         for line in _plan(study, folder, count):
             progress.say(line)
-        store.keep("study", {"title": study.title, "notes": list(study.notes)})
+        store.keep(
+            "study", {"title": study.title, "notes": list(study.notes), "own_target": study.own_target}
+        )
         race.run()
-        keep_answer(store, race, study.validation and study.validation.default)
+        keep_answer(store, race, study.validation and study.validation.default, study.arguments)
         write_files(tuning := load_tuning(store, folder))  # safe, whatever becomes of the validation
         if study.validation:
-            measure(study.validation, job, race.elites_by_race, runner)
+            try:
+                measure(study.validation, job, race.elites_by_race, runner)
+            except WorkError as error:
+                return replace(
+                    tuning, validation_error=f"The tuning is done, but its validation is not. {error}"
+                )
             write_files(tuning := load_tuning(store, folder))
     return tuning
+
+
+def runner_of(job: Job, store: Store, workers: int, progress: Progress) -> Runner:
+    return Runner(store, job.target, lambda: local_workers(job.target, workers), progress, job.failures)
 
 
 def _plan(study: Study, folder: Path | None, workers: int) -> list[str]:
     job, parameters = study.job, len(study.job.space.free)
     lines = [
         f"Tuning {study.title}",
+        *(f"  {label + ':':<12}{text}" for label, text in study.details.items()),
         f"  Space:      {counted(parameters, 'parameter')}; {counted(len(job.instances), 'instance')}",
         f"  Budget:     {job.budget}; sampler {sampler_name(job.sampler)}; {job.settings.test_name} races",
     ]
@@ -77,5 +94,7 @@ def _plan(study: Study, folder: Path | None, workers: int) -> list[str]:
         )
     if study.validation:
         lines.append(f"  Validation: {study.validation}")
-    lines.append(f"  Seed {job.seed}; {counted(workers, 'worker')}; output in {folder}")
+    workers = 1 if job.target.needs_calling_thread else workers
+    output = f"output in {folder}" if folder else "nothing is written"
+    lines.append(f"  Seed {job.seed}; {counted(workers, 'worker')}; {output}")
     return lines

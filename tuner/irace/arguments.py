@@ -14,14 +14,15 @@ def number_text(number: float) -> str:
     return value_text(number if isinstance(number, int) else float(f"{number:.15g}"))
 
 
+def config_text(value: Value) -> str:
+    """A parameter's value as irace writes it."""
+    return number_text(value) if isinstance(value, float) else value_text(value)
+
+
 def argument_text(space: Space, config: Mapping[str, Value]) -> str:
     """Each active parameter's switch and value with nothing between, joined by spaces and not quoted."""
-    return " ".join(
-        parameter.switch + (number_text(value) if isinstance(value, float) else value_text(value))
-        for parameter in space
-        if parameter.name in config
-        for value in [config[parameter.name]]
-    )
+    active = (parameter for parameter in space if parameter.name in config)
+    return " ".join(parameter.switch + config_text(config[parameter.name]) for parameter in active)
 
 
 def split_words(text: str) -> list[str]:

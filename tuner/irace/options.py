@@ -115,7 +115,8 @@ class Scenario:
     parallel: int = _option("--parallel", COUNT, 0, "simultaneous runs; 0 and 1 are serial")
     seed: int | None = _option("--seed", COUNT, None, "seed of the tuner")
     quiet: bool = _option("-q --quiet", BOOLEAN, 0, "print little; the flag takes no value")
-    debug_level: int = _option("--debug-level", COUNT, 0, "from 2 on, show each command")
+    debug_level: int = _option(
+        "--debug-level", COUNT, 0, "1 shows the race settings, 2 each command, 3 its output")
 
     # Races
     test_type: str = _option("--test-type", _TESTS, "F-test", "test that eliminates; t-test with capping")
@@ -169,6 +170,15 @@ class Scenario:
     target_runner_parallel: None = _r_only("function that makes many runs", _CLUSTER)
     target_runner_data: object = _r_only(
         "data for a runner in R", "A Python target (--target file.py:name) can hold its data.", refused=False)
+
+    @property
+    def folder(self) -> Path:
+        """Where the paths in the scenario file start."""
+        return self.scenario_file.parent.resolve() if self.scenario_file else Path.cwd()
+
+    def departs(self, name: str) -> bool:
+        """Whether the user set an option, by irace's name, to something other than its default."""
+        return name in self.given and getattr(self, FIELD_NAMES[name]) != OPTIONS[name].default
 # fmt: on
 
 

@@ -1,27 +1,35 @@
 """Joins flags, the scenario file and defaults, in that order of priority, into one checked scenario."""
 
 import logging
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..._errors import InputError
+from ..._errors import InputError, suggestion
 from ..space.base import shown
 from .arguments import split_words
+from .calls import FIELDS
 from .kinds import PATH, PROGRAM
 from .options import FIELD_NAMES, OPTIONS, Scenario
 from .settings import Overrides, Setting, settings_in_file, settings_in_overrides
 from .sources import FilePath, located
 
+_BUDGETS = ("maxExperiments", "minExperiments", "maxTime")
 _log = logging.getLogger("racetune")
 
 
 def read_scenario(
-    path: FilePath | None = None, overrides: Overrides = (), *, needs_budget: bool = True
+    path: FilePath | None = None,
+    overrides: Overrides = (),
+    *,
+    needs_budget: bool = True,
+    replaces_budget: bool = False,
 ) -> Scenario:
     """The scenario in `path`, with irace's flags in `overrides` on top. No other file is opened.
 
-    Without a path, the file is that of `--scenario`, else ./scenario.txt if there is one.
+    Without a path, the file is that of `--scenario`, else ./scenario.txt if there is one. With
+    `replaces_budget`, the file's budget gives way to the caller's, whatever their units.
     """
     flagged = settings_in_overrides(overrides)
     if (named := flagged.pop("scenarioFile", None)) and _is_set("scenarioFile", named):
@@ -46,6 +54,8 @@ def read_scenario(
 
     given = {name: setting.where for name, setting in settings.items()}
     scenario = _with_derived_defaults(Scenario(given=given, **{FIELD_NAMES[n]: v for n, v in values.items()}))
+    if replaces_budget:  # only now, so that capping stays as the file implies it
+        scenario = replace(scenario, **{FIELD_NAMES[name]: 0 for name in _BUDGETS if name not in flagged})
     _check_budget(scenario, needs_budget)
     _check_races(scenario)
     _check_templates(scenario)
@@ -108,18 +118,13 @@ def _conflict(scenario: Scenario, message: str, *names: str) -> InputError:
 
 
 def _check_budget(scenario: Scenario, needed: bool) -> None:
-    amounts = {
-        "maxExperiments": scenario.max_experiments,
-        "minExperiments": scenario.min_experiments,
-        "maxTime": scenario.max_time,
-    }
-    budgets = [name for name, amount in amounts.items() if amount]
+    budgets = [name for name in _BUDGETS if getattr(scenario, FIELD_NAMES[name])]
     if len(budgets) > 1:
         raise _conflict(
             scenario, f"{' and '.join(budgets)} are each a budget. Set all but one to 0.", *budgets
         )
     if needed and not budgets:
-        raise _conflict(scenario, "There is no budget. Set maxExperiments or maxTime above 0.", *amounts)
+        raise _conflict(scenario, "There is no budget. Set maxExperiments or maxTime above 0.", *_BUDGETS)
 
 
 def _check_races(scenario: Scenario) -> None:
@@ -146,6 +151,10 @@ def _check_templates(scenario: Scenario) -> None:
     for name, (template, required) in templates.items():
         if missing := [field for field in required if field not in template]:
             raise _conflict(scenario, f"{name} lacks {', '.join(missing)}. Add each to it.", name)
+        for field in set(re.findall(r"(?<!\$)\{(\w+)\}", template)) - set(FIELDS):
+            raise _conflict(
+                scenario, f"{name} has the unknown field {{{field}}}.{suggestion(field, FIELDS)}", name
+            )
         with located(scenario.given.get(name, name)):
             split_words(template)
     if "targetRunnerLauncherArgs" in scenario.given and not scenario.target_runner_launcher:

@@ -1,0 +1,26 @@
+"""The `tune` command."""
+
+from typing import Any
+
+from typer import Context
+
+from .flags import parsed, signature
+
+
+def command(context: Context, **values: Any) -> None:
+    """Tune an algorithm's parameters by iterated racing. There are four ways in:
+
+    \b
+      tune --suite cec2005 --budget 5000
+      tune --target my.py:run --parameters parameters.txt --instances FOLDER --budget 1000
+      tune --command "solver {instance} {seed} {parameters}" --parameters parameters.txt ...
+      tune --scenario scenario.txt    (or plain tune, beside a scenario.txt)
+    """
+    flags = parsed(context, values)
+
+    from .actions import act
+
+    act(flags)
+
+
+vars(command)["__signature__"] = signature()

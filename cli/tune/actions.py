@@ -1,0 +1,135 @@
+"""What `tune` does once its flags are read, and what it prints."""
+
+import ctypes
+import os
+import sys
+import textwrap
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
+from pathlib import Path
+
+from ..._errors import InputError, WorkError
+from ...stats.tables import render
+from ...studies.tuning.checking import check
+from ...studies.tuning.failure_summary import warn_of_failures
+from ...studies.tuning.files import written_files
+from ...studies.tuning.only_test import OnlyTest
+from ...studies.tuning.own_summary import costs_table, own_summary
+from ...studies.tuning.result import Tuning
+from ...studies.tuning.study import carry_out
+from ...studies.tuning.summary import summary
+from ...tuner.irace.starter import flag_help, write_templates
+from ...tuner.progress import Progress
+from .. import options
+from ..progress import shown_progress
+from .flags import FUNCTION, Flags
+from .ways import Request, request
+
+
+def act(flags: Flags) -> None:
+    if flags.irace_help:
+        _print_irace_flags()
+    elif flags.init:
+        _print_files("Wrote these; try them with `tune --check`, then `tune`:", write_templates(Path()))
+    elif flags.check and flags.only_test:
+        raise InputError("--check and --only-test each replace the tuning. Give only one.")
+    else:
+        with _users_code(flags):
+            asked = request(flags)
+        (_check if flags.check else _test if flags.only_test is not None else _tune)(flags, asked)
+
+
+def _tune(flags: Flags, asked: Request) -> None:
+    folder = Path(flags.out) if flags.out else asked.study.default_folder()
+    with _users_code(flags), _progress(folder, asked) as progress:
+        tuning = carry_out(asked.study, folder, asked.workers, progress, flags.same_target)
+    if flags.json:
+        options.print_json(tuning.to_json())
+    else:
+        _print_tuning(tuning)
+    sys.stdout.flush()
+    warn_of_failures(tuning.failures, tuning.out)
+    if tuning.validation_error:
+        raise WorkError(tuning.validation_error)
+
+
+def _test(flags: Flags, asked: Request) -> None:
+    test = OnlyTest(asked.study, flags.only_test or "")
+    folder = Path(flags.out).expanduser() if flags.out else test.default_folder()
+    with _users_code(flags), _progress(folder, asked) as progress:
+        tested = test.carry_out(folder, asked.workers, progress, flags.same_target)
+    if flags.json:
+        options.print_json(tested.to_json())
+    else:
+        print(f"\n{render([costs_table(tested.validation)])}")
+        _print_files(f"Files in {folder}:", written_files(folder))
+    sys.stdout.flush()
+    warn_of_failures(tested.failures, folder)
+
+
+def _check(flags: Flags, asked: Request) -> None:
+    with _users_code(flags):
+        lines = list(check(asked.study.job))
+    if flags.json:
+        options.print_json({"check": lines})
+    else:
+        print(*(f"{label}: {text}" for label, text in asked.study.details.items()), *lines, sep="\n")
+
+
+def _progress(folder: Path, asked: Request) -> AbstractContextManager[Progress]:
+    return nullcontext(Progress()) if asked.quiet else shown_progress(folder)
+
+
+def _users_code(flags: Flags) -> AbstractContextManager[None]:
+    is_python = flags.way == FUNCTION or ".py:" in (flags.parameters or "")
+    return _printing_to_standard_error() if is_python else nullcontext()
+
+
+@contextmanager
+def _printing_to_standard_error() -> Iterator[None]:
+    """Keeps standard output for the results, also from compiled code and programs that a function starts."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)  # or C's buffer would come out after the results
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _print_tuning(tuning: Tuning) -> None:
+    assert tuning.out
+    files = f"Files in {tuning.out}:", written_files(tuning.out)
+    print()
+    if not tuning.own_target:
+        print(render(summary(tuning)))
+        _print_files(*files)
+        return
+    _print_files(*files)
+    print(f"\n{render(own_summary(tuning))}", end="")
+    if tuning.command_lines:
+        print("\nThe elites as command lines, each after its ID")
+        for id, line in tuning.command_lines.items():
+            print(f"{id}  {line}")
+
+
+def _print_files(heading: str, meanings: Mapping[str, str]) -> None:
+    print(heading)
+    width = max(map(len, meanings)) + 2
+    for name, meaning in meanings.items():
+        print(f"  {name:<{width}}{meaning}")
+
+
+def _print_irace_flags() -> None:
+    print("irace's flags, which apply to a scenario and win over its file. A switch takes 0 or 1.\n")
+    rows = flag_help()
+    width = max(len(flags) for flags, _ in rows) + 4
+    for flags, text in rows:
+        print(
+            textwrap.fill(text, 110, initial_indent=f"  {flags}".ljust(width), subsequent_indent=" " * width)
+        )

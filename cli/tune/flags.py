@@ -1,0 +1,182 @@
+"""The flags of `tune`, and the ways in that each applies to."""
+
+# ruff: noqa: RUF009 (`_only` returns a dataclass field, not a shared default)
+
+import inspect
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Context, Option
+
+from ... import __version__
+from ..._errors import InputError
+from .. import options
+from . import irace_flags
+
+SUITE, FUNCTION, COMMAND, SCENARIO = WAYS = ("--suite", "--target", "--command", "--scenario")
+_OWN = (FUNCTION, COMMAND)
+_USERS = (*_OWN, SCENARIO)
+
+
+def _only(*ways: str, default: Any = None, in_scenario: str | None = None) -> Any:
+    """`in_scenario` names the option that a scenario has for the same purpose."""
+    return field(default=default, metadata={"ways": ways, "in_scenario": in_scenario})
+
+
+def _value(flag: str, metavar: str, help: str, *aliases: str) -> Any:
+    return Option(*aliases, flag, metavar=metavar, help=help)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"racetune {__version__}")
+        raise SystemExit
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class Declared:
+    suites: options.Suites = None
+    target: Annotated[str | None, _value(
+        FUNCTION, "FILE.py:NAME", "A function of (config, instance, seed) that returns the cost.")] = None
+    command: Annotated[str | None, _value(
+        COMMAND, "TEXT", "A command line, with {parameters}, {instance}, {seed} and {bound}.")] = None
+    scenario: Annotated[str | None, _value(
+        SCENARIO, "FILE", "An irace scenario. irace's own flags apply: see --irace-help.", "-s")] = None
+
+    budget: Annotated[float | None, _value(
+        "--budget", "RUNS", "Runs to spend on tuning; a hard limit.")] = None
+    time_limit: Annotated[str | None, _value(
+        "--time-limit", "TIME", "Or time on the clock, such as 90 (seconds), 30m or 8h.")] = None
+    time_budget: Annotated[float | None, _value(
+        "--time-budget", "TIME", "Or a limit on the sum of the runs' times.")] = None
+    parameters: Annotated[str | None, _value(
+        "--parameters", "FILE", "What to tune, in irace's format.")] = None
+    validation_runs: Annotated[int | None, _value(
+        "--validation-runs", "N",
+        "Runs of the tuned and the default settings on each problem, on top of the budget; 0 for none. "
+        "[default: a suite's protocol, fewer for a small budget; 1 with test instances]")] = None
+    sampler: Annotated[str | None, _value(
+        "--sampler", "NAME", "What proposes the configurations; see `racetune list`.")] = None
+    seed: options.Seed = None
+    workers: options.Workers = None
+    out: options.Out = None
+    same_target: Annotated[bool, Option(
+        "--same-target", help="Carry on in --out although the target changed harmlessly.")] = False
+    json: options.Json = False
+    quiet: Annotated[bool, Option("-q", "--quiet", help="Show no progress.")] = False
+    check: Annotated[bool, Option("-c", "--check", help="Only try the set-up, with a few runs.")] = False
+
+    algorithm: Annotated[str | None, _value(
+        "--algorithm", "NAME", "The optimiser to tune on a suite; see `racetune list`. [default: rma-ls-cma]",
+    )] = _only(SUITE)
+    dims: options.Dims = _only(SUITE)
+    functions: options.Functions = _only(SUITE)
+    max_evals: options.MaxEvals = _only(SUITE)
+    changes: Annotated[list[str] | None, _value(
+        "--set", "NAME=VALUE...", "Fix a setting, or narrow it with LOW:HIGH or A,B,C.")] = _only(SUITE)
+    test_suite: Annotated[str | None, _value(
+        "--test-suite", "NAME", "Validate on problems that the tuning never saw.")] = _only(SUITE)
+    shifts: options.Shifts = _only(SUITE)
+
+    instances: Annotated[list[str] | None, _value(
+        "--instances", "PATH...", "A folder of instances, a file that lists them, or several.",
+    )] = _only(*_OWN, in_scenario="--train-instances-dir or --train-instances-file")
+    test_instances: Annotated[list[str] | None, _value(
+        "--test-instances", "PATH...", "Unseen instances, on which the winner is then tested.",
+    )] = _only(*_OWN, in_scenario="--test-instances-dir or --test-instances-file")
+    initial: Annotated[str | None, _value(
+        "--initial", "FILE", "Configurations to start from, as a table; the first is the one to beat.",
+    )] = _only(*_OWN, in_scenario="--configurations-file")
+    only_test: Annotated[str | None, _value(
+        "--only-test", "FILE", "No tuning: run these configurations on the test instances.")] = _only(*_USERS)
+    maximize: Annotated[bool, Option("--maximize", help="Higher is better.")] = _only(*_USERS, default=False)
+    deterministic: Annotated[bool | None, Option(
+        "--deterministic", help="The seed does not matter, so use each instance once.",
+        callback=irace_flags.may_take_value)] = _only(*_USERS)
+    timeout: Annotated[str | None, _value(
+        "--timeout", "TIME", "End and fail a run that takes longer.")] = _only(*_USERS)
+    retries: Annotated[int | None, _value(
+        "--retries", "N", "Further attempts at a failed run. [default: 0]")] = _only(*_USERS)
+    on_error: Annotated[str | None, _value(
+        "--on-error", "WHAT", "continue, ranking a failed run last, or stop. [default: continue]",
+    )] = _only(*_USERS)
+    cutoff: Annotated[float | None, _value(
+        "--cutoff", "TIME", "The bound that a run is told, or with --cost time stopped at.",
+    )] = _only(*_OWN, in_scenario="--bound-max")
+    capping: Annotated[bool | None, Option(
+        "--capping", help="Lower the bound for runs that can no longer win. The cost must be a time.",
+        callback=irace_flags.may_take_value)] = _only(*_USERS)
+    par: Annotated[float | None, _value(
+        "--par", "FACTOR", "With capping, the penalty factor at the cutoff. [default: 1]",
+    )] = _only(*_OWN, in_scenario="--bound-par")
+    cost: Annotated[str | None, _value(
+        "--cost", "WHAT", "A command's cost: last (the last number printed) or time. [default: last]",
+    )] = _only(COMMAND)
+    cost_pattern: Annotated[str | None, _value(
+        "--cost-pattern", "REGEX", r"Or the last match of a pattern, such as 'best: (\S+)'.",
+    )] = _only(COMMAND)
+    ok_statuses: Annotated[list[int] | None, _value(
+        "--ok-status", "N...", "Exit statuses besides 0 that are no failure.")] = _only(COMMAND)
+
+    init: Annotated[bool, Option("-i", "--init", help="Write a small irace set-up here, to edit.")] = False
+    irace_help: Annotated[bool, Option("--irace-help", help="List irace's flags.")] = False
+    version: Annotated[bool, Option(
+        "-v", "--version", help="Show the version.", callback=_show_version, is_eager=True)] = False
+# fmt: on
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flags(Declared):
+    way: str  # one of WAYS
+    irace: dict[str, str]  # irace's own flags, with their values
+
+
+def signature() -> inspect.Signature:
+    """What Typer makes the options from."""
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Signature(
+        [
+            inspect.Parameter("context", keyword, annotation=Context),
+            *(
+                inspect.Parameter(f.name, keyword, default=f.default, annotation=f.type)
+                for f in fields(Declared)
+            ),
+            *irace_flags.hidden_parameters(),
+        ]
+    )
+
+
+def parsed(context: Context, values: dict[str, Any]) -> Flags:
+    """Refuses, by name, a flag that does not apply to the way in."""
+    values |= irace_flags.switch_values(context)
+    spelling = {parameter.name: parameter.opts[-1] for parameter in context.command.params}
+    given = {name: value for name, value in values.items() if value is not None and value is not False}
+    declared = {entry.name: entry for entry in fields(Declared)}
+    irace = {spelling[name]: value for name, value in given.items() if name not in declared}
+    for alone in {"init", "irace_help"} & given.keys():
+        if others := [spelling[name] for name in given if name != alone]:
+            raise InputError(f"{spelling[alone]} takes no other flag. Drop {others[0]}.")
+    way = _way([spelling[name] for name in given], bool(irace or values["init"] or values["irace_help"]))
+    for name in given:
+        rules = declared[name].metadata if name in declared else {"ways": (SCENARIO,)}
+        if way not in rules.get("ways", WAYS):
+            instead = rules.get("in_scenario") if way == SCENARIO else None
+            raise InputError(
+                f"{spelling[name]} does not apply to {way}, only to {' and '.join(rules['ways'])}. "
+                + (f"Use {instead}." if instead else "Drop it.")
+            )
+    return Flags(way=way, irace=irace, **{name: values[name] for name in declared})
+
+
+def _way(given: list[str], about_irace: bool) -> str:
+    ways = [way for way in WAYS if way in given]
+    if len(ways) > 1:
+        raise InputError(f"{' and '.join(ways)} each say what to tune. Give only one.")
+    if not (ways or about_irace or Path("scenario.txt").exists()):
+        raise InputError(
+            "Say what to tune, as in: tune --suite cec2005 --budget 5000. "
+            "For your own algorithm use --target, --command or --scenario; tune --help has examples."
+        )
+    return ways[0] if ways else SCENARIO

@@ -1,0 +1,161 @@
+"""From the flags to a study, for each way in."""
+
+from typing import Any, NamedTuple
+
+from ..._errors import InputError, unknown
+from ...studies.tuning.on_scenario import scenario_study
+from ...studies.tuning.own_targets import (
+    OwnChoices,
+    command_study,
+    function_study,
+    one_budget,
+    read_own_space,
+)
+from ...studies.tuning.study import Study
+from ...tuner.failures import FailurePolicy
+from ...tuner.irace import read_scenario
+from ...tuner.racing.budget import Budget
+from ...tuner.racing.settings import Capping, RaceSettings, positive_number
+from ...tuner.targets.loading import Reference
+from .flags import SCENARIO, SUITE, Flags
+
+_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+_COSTS = ("last", "time")
+_BOUND_DIGITS = 2  # irace rounds bounds up to whole units, which would leave short runs uncapped
+_UNUSED_BUDGET = Budget(1)  # a check or a test spends none
+
+
+class Request(NamedTuple):
+    study: Study
+    workers: int | None
+    quiet: bool
+
+
+def request(flags: Flags) -> Request:
+    time_limit = _seconds("--time-limit", flags.time_limit)
+    budget = one_budget(
+        {"--budget": flags.budget, "--time-limit": time_limit, "--time-budget": flags.time_budget}
+    )
+    if flags.way == SCENARIO:
+        return _on_scenario(flags, budget)
+    if budget is None and not (flags.check or flags.only_test):
+        raise InputError("Give the number of runs to spend, as in --budget 5000, or a --time-limit.")
+    build = _on_suites if flags.way == SUITE else _on_own_target
+    study = build(flags, budget or _UNUSED_BUDGET, _given(seed=flags.seed, sampler=flags.sampler))
+    return Request(study, flags.workers, flags.quiet)
+
+
+def _on_suites(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Study:
+    from ...studies.problems import (
+        function_numbers,
+    )  # these two import Numba, which the other ways do without
+    from ...studies.tuning.on_suites import SuiteChoices, suite_study
+
+    choices = SuiteChoices(
+        suites=flags.suites or (),
+        dims=flags.dims,
+        functions=function_numbers(flags.functions) if flags.functions else None,
+        max_evals=flags.max_evals,
+        test_suite=flags.test_suite,
+        shifts=flags.shifts,
+        parameters_file=flags.parameters,
+        changes=flags.changes or (),
+        **_given(algorithm=flags.algorithm),
+    )
+    return suite_study(choices, budget, flags.validation_runs, **job_fields)
+
+
+def _on_own_target(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Study:
+    if flags.parameters is None:
+        raise InputError(f"{flags.way} needs the parameters to tune. Add --parameters FILE.")
+    choices = OwnChoices(
+        space=read_own_space(flags.parameters),
+        instances=_instances(flags.instances),
+        test_instances=_instances(flags.test_instances),
+        initial=flags.initial,
+        validation_runs=flags.validation_runs,
+        timeout=_seconds("--timeout", flags.timeout),
+        settings=_race_settings(flags),
+    )
+    job_fields |= {
+        "budget": budget,
+        "failures": FailurePolicy(**_given(retries=flags.retries, on_error=flags.on_error)),
+        "deterministic": bool(flags.deterministic),
+        "maximize": flags.maximize,
+    }
+    if flags.target is not None:
+        return function_study(Reference.parse(flags.target), choices, flags.workers, **job_fields)
+    if flags.cost not in (None, *_COSTS):
+        raise InputError(f"{unknown('--cost', flags.cost, _COSTS)} For a pattern, use --cost-pattern.")
+    return command_study(
+        flags.command or "",
+        choices,
+        pattern=flags.cost_pattern,
+        timed=flags.cost == "time",
+        good_statuses={0, *(flags.ok_statuses or ())},
+        **job_fields,
+    )
+
+
+def _on_scenario(flags: Flags, budget: Budget | None) -> Request:
+    ours = {
+        "--budget": ("--max-experiments", flags.budget),
+        "--time-budget": ("--max-time", flags.time_budget),
+        "--parameters": ("--parameter-file", flags.parameters),
+        "--workers": ("--parallel", flags.workers),
+        "--retries": ("--target-runner-retries", flags.retries),
+        "--timeout": ("--target-runner-timeout", _seconds("--timeout", flags.timeout)),
+        "--seed": ("--seed", flags.seed),
+        "--deterministic": ("--deterministic", flags.deterministic),
+        "--capping": ("--capping", flags.capping),
+    }
+    overrides: dict[str, object] = dict(flags.irace)
+    for flag, (theirs, value) in ours.items():
+        if value is not None and theirs in overrides:
+            raise InputError(f"{flag} and {theirs} set the same thing. Give only one.")
+        overrides |= _given(**{theirs: value})
+    scenario = read_scenario(
+        flags.scenario,
+        overrides,
+        needs_budget=not (budget or flags.only_test),
+        replaces_budget=budget is not None,
+    )
+    study = scenario_study(
+        scenario,
+        budget or _UNUSED_BUDGET,
+        validation_runs=flags.validation_runs,
+        only_test=flags.only_test is not None,
+        maximize=flags.maximize,
+        **_given(sampler=flags.sampler, on_error=flags.on_error),
+    )
+    # One at a time unless asked, as in irace: a runner may not be written for company.
+    workers = max(1, scenario.parallel) if flags.workers is None else flags.workers
+    return Request(study, workers, flags.quiet or scenario.quiet)
+
+
+def _race_settings(flags: Flags) -> RaceSettings:
+    if flags.capping and flags.cutoff is None:
+        raise InputError("--capping needs the longest time that a run may take. Add --cutoff TIME.")
+    if flags.par is not None and not flags.capping:
+        raise InputError("--par applies only with --capping. Add that, or drop it.")
+    capping = Capping(digits=_BOUND_DIGITS, **_given(penalty=flags.par)) if flags.capping else None
+    return RaceSettings(cutoff=flags.cutoff, capping=capping)
+
+
+def _instances(words: list[str] | None) -> str | list[str] | None:
+    """One word is a folder or a list; several are the instances themselves."""
+    return words[0] if words and len(words) == 1 else words or None
+
+
+def _seconds(flag: str, text: str | None) -> float | None:
+    if text is None:
+        return None
+    try:
+        seconds = float(text[:-1]) * _UNITS[text[-1]] if text[-1:] in _UNITS else float(text)
+    except ValueError:
+        raise InputError(f'{flag} must be a time such as 90 (seconds), 30m or 8h, not "{text}".') from None
+    return positive_number(flag, seconds)
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

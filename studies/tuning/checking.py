@@ -1,0 +1,53 @@
+"""A few trial runs that show whether a set-up works. Nothing is stored."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+from ..._errors import InputError, WorkError
+from ...stats.formatting import counted
+from ...tuner.failures import describe_failure
+from ...tuner.job import Job
+from ...tuner.runs import Candidate, Result, Run, Stop, config_key
+from ...tuner.seeds import generator, run_seed
+from ...tuner.space import Configuration
+
+_RANDOM = 2
+_MOST_DRAWS = 10_000
+
+
+def check(job: Job) -> Iterator[str]:
+    """Run the initial and two random configurations on the first instance, and tell of each run."""
+    seed = run_seed(generator(job.seed, "check"))
+    runs = [
+        Run(Candidate(number, config), job.instances[0], seed, job.settings.cutoff)
+        for number, config in enumerate(_configurations(job), 1)
+    ]
+    with closing(job.target) as target:
+        target.prepare()
+        for run in runs:
+            yield _told(run, target.run(run, Stop()))
+        for run in runs if target.scores_among_rivals else ():
+            scoring = run._replace(rivals=tuple(each.candidate.id for each in runs), bound=None)
+            yield _told(scoring, target.run(scoring, Stop()))
+    yield f"The set-up works: {counted(len(runs), 'run')} on {job.instances[0].name} succeeded."
+
+
+def _configurations(job: Job) -> list[Configuration]:
+    rng = generator(job.seed, "check", "configurations")
+    configs = {config_key(config): config for config in job.starters}
+    for _ in range(_MOST_DRAWS):
+        if len(configs) == len(job.starters) + _RANDOM:
+            break
+        if config := job.space.build(lambda parameter: parameter.from_unit(rng.random())):
+            configs.setdefault(config_key(config), config)
+    if not configs:
+        raise InputError("The check drew no allowed configuration. Loosen the forbidden rules or the bounds.")
+    return list(configs.values())
+
+
+def _told(run: Run, result: Result) -> str:
+    if result.failure is not None:
+        raise WorkError(f"The check failed. {describe_failure(run, result)}")
+    figures = {"cost": result.cost, "time": result.time}
+    read = ", ".join(f"{name} {value:.15g}" for name, value in figures.items() if value is not None)
+    return f"{result.command or run.candidate.config}\n  {read or 'done'}"

@@ -1,0 +1,66 @@
+"""The tables that end the tuning of a user's own target."""
+
+import pandas as pd
+
+from ...stats.formatting import counted
+from ...stats.tables import Cell, Part, Table, number
+from .result import Tuning
+from .summary import value_cell, wilcoxon_table
+from .validation import Validation
+
+_SHOWN_INSTANCES = 30
+
+
+def own_summary(tuning: Tuning) -> list[Part]:
+    parts: list[Part] = []
+    if validation := tuning.validation:
+        parts.append(costs_table(validation))
+        if validation.overall:
+            parts += [wilcoxon_table(validation), validation.verdict]
+    elif tuning.default and not tuning.validation_error:
+        parts.append("The tuned values were not validated: use test instances or --validation-runs for that.")
+    return [*parts, *tuning.notes, elites_table(tuning)]
+
+
+def elites_table(tuning: Tuning) -> Table:
+    """A column for each elite, since parameters are often many and elites few."""
+    ids = tuning.elites["configuration"].tolist()
+    configs = {f"#{id}": tuning.configurations[id] for id in ids}
+    if tuning.default:
+        configs["Default"] = tuning.default
+    rows = [[p.name, *(value_cell(config, p.name) for config in configs.values())] for p in tuning.space]
+    blank = [""] * bool(tuning.default)
+    rows.append(["(runs)", *(number(runs) for runs in tuning.elites["instances"]), *blank])
+    rows.append(["(mean cost)", *(number(mean, ".6g") for mean in tuning.elites["mean_cost"]), *blank])
+    caption = (
+        f"The elites, best first, out of {counted(len(set(tuning.runs['configuration'])), 'configuration')} "
+        f"after {counted(len(tuning.runs), 'run')}"
+    )
+    note = "The order is that of the last race, on shared instances; each mean is over the elite's own runs."
+    return Table("elites", caption, ["Parameter", *configs], rows, note if len(ids) > 1 else "")
+
+
+def costs_table(validation: Validation) -> Table:
+    """The cost of each configuration on each instance, and their means."""
+    runs = validation.runs.astype({"cost": float})
+    labels, problems = list(dict.fromkeys(runs["algorithm"])), list(dict.fromkeys(runs["problem"]))
+
+    def row(name: str, part: pd.DataFrame) -> list[Cell | str]:
+        return [name, *(_mean(part["cost"][part["algorithm"] == label]) for label in labels)]
+
+    rows = [row(name, runs.loc[runs["problem"] == name]) for name in problems[:_SHOWN_INSTANCES]]
+    if len(problems) > _SHOWN_INSTANCES:
+        rows.append([f"({len(problems) - _SHOWN_INSTANCES:,} more)", *[""] * len(labels)])
+    if len(problems) > 1:
+        rows.append(row("(mean)", runs))
+    where = "the test instances" if validation.unseen else "fresh seeds"
+    caption = f"Costs on {where}, from {counted(max(runs['run']), 'run')} each"
+    return Table("costs", caption, ["Instance", *labels], rows)
+
+
+def _mean(costs: pd.Series) -> Cell:
+    """A mean that left the failed runs out would flatter."""
+    failed = int(costs.isna().sum())
+    if failed:
+        return Cell("failed" if len(costs) == 1 else f"{failed} failed", "")
+    return number(float(costs.to_numpy().mean()), ".6g")

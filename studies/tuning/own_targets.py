@@ -1,0 +1,183 @@
+"""Tuning a user's own Python function or program."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..._errors import InputError, whole_number
+from ...tuner.irace import read_configurations
+from ...tuner.job import Job
+from ...tuner.racing.budget import Budget
+from ...tuner.racing.settings import RaceSettings, positive_number
+from ...tuner.runs import Instance
+from ...tuner.space import Configuration, Space
+from ...tuner.space.base import shown
+from ...tuner.targets.command import CommandTarget
+from ...tuner.targets.function import FunctionTarget
+from ...tuner.targets.instances import NO_INSTANCE, TEST, own_instances
+from ...tuner.targets.loading import Reference
+from ...tuner.targets.programs import command_text
+from ...tuner.targets.template import Template
+from .measuring import ValidationPlan
+from .study import Study
+
+Initial = Iterable[Mapping[str, Any]] | Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnChoices:
+    """What functions and commands have in common."""
+
+    space: Space
+    instances: Any = None
+    test_instances: Any = None
+    initial: Initial | None = None
+    validation_runs: int | None = None
+    timeout: float | None = None
+    settings: RaceSettings = field(default_factory=RaceSettings)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.space, Space):
+            raise InputError(f"space must be a Space, not {type(self.space).__name__}. See Space.from_irace.")
+        if not isinstance(self.settings, RaceSettings):
+            raise InputError(f"race must be a RaceSettings, not {type(self.settings).__name__}.")
+        if self.timeout is not None:
+            object.__setattr__(self, "timeout", positive_number("timeout", self.timeout))
+
+
+def one_budget(amounts: Mapping[str, float | None]) -> Budget | None:
+    """From runs, seconds on the clock and the target's time, in that order, each under the user's name."""
+    given = {
+        name: Budget(amount, unit)
+        for (name, amount), unit in zip(amounts.items(), ("runs", "clock", "time"), strict=True)
+        if amount is not None
+    }
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(given)} are each a budget. Give only one.")
+    return next(iter(given.values()), None)
+
+
+def read_own_space(source: str) -> Space:
+    """From a parameters file, or from a Space in a Python file, named as file.py:name."""
+    if ".py:" not in source:
+        return Space.from_irace(Path(source).expanduser())
+    space = Reference.parse(source).load()
+    if not isinstance(space, Space):
+        raise InputError(
+            f"{source} is a {type(space).__name__}, not a Space. Name a Space, or a parameters file."
+        )
+    return space
+
+
+def function_study(
+    function: Callable[..., Any] | Reference, choices: OwnChoices, workers: int | None, **job_fields: Any
+) -> Study:
+    training, testing = _instances(choices)
+    target = FunctionTarget(
+        function,
+        [*training, *testing],
+        workers=workers,
+        timeout=choices.timeout,
+        cutoff=choices.settings.cutoff,
+        cost_is_time=choices.settings.capping is not None,
+    )
+    # The target holds the values, so that they travel once and not with each run.
+    training, testing = ([each._replace(value=None) for each in part] for part in (training, testing))
+    job = _job(choices, target=target, instances=training, **job_fields)
+    return own_study(job, target.name, testing, choices.validation_runs)
+
+
+def command_study(
+    command: str,
+    choices: OwnChoices,
+    *,
+    pattern: str | None = None,
+    timed: bool = False,
+    good_statuses: Collection[int] = (0,),
+    **job_fields: Any,
+) -> Study:
+    template = Template(command, choices.space)
+    _check_fields(template.fields, choices, timed)
+    target = CommandTarget(
+        template,
+        pattern=pattern,
+        timed=timed,
+        cost_is_time=choices.settings.capping is not None,
+        timeout=choices.timeout,
+        good_statuses=good_statuses,
+    )
+    training, testing = _instances(choices)
+    job = _job(choices, target=target, instances=training, **job_fields)
+    study = own_study(job, target.name, testing, choices.validation_runs)
+    return replace(study, arguments=lambda config: command_text(choices.space.arguments(config)))
+
+
+def own_study(job: Job, name: str, testing: Sequence[Instance], validation_runs: int | None) -> Study:
+    """Validated on test instances or on request, against the default or else the first initial one."""
+    if validation_runs is None:
+        validation_runs = 1 if testing else 0
+    runs = whole_number("The number of validation runs", validation_runs, 0)
+    if job.deterministic and runs > 1:
+        raise InputError(
+            "A deterministic target gives the same cost each time, so more validation runs would only "
+            "feign evidence. Ask for one, and add test instances."
+        )
+    default = job.starters[0] if job.starters else None
+    validation = (
+        ValidationPlan(testing or job.instances, runs, default, unseen=bool(testing)) if runs else None
+    )
+    trained_on = {_content(instance) for instance in job.instances}
+    seen = sum(_content(instance) in trained_on for instance in testing)
+    notes = [f"The tuning saw {seen} of the test instances too, which flatters the tuned values."]
+    return Study(job, name, name, validation, notes if seen and runs else [], own_target=True)
+
+
+def _content(instance: Instance) -> str:
+    return instance.fingerprint or instance.name
+
+
+def _job(choices: OwnChoices, **job_fields: Any) -> Job:
+    initial = _configurations(choices.initial, choices.space)
+    return Job(space=choices.space, settings=choices.settings, initial=initial, **job_fields)
+
+
+def _instances(choices: OwnChoices) -> tuple[list[Instance], list[Instance]]:
+    training = [NO_INSTANCE] if choices.instances is None else own_instances(choices.instances)
+    return training, [] if choices.test_instances is None else own_instances(choices.test_instances, TEST)
+
+
+def _configurations(given: Any, space: Space) -> list[Configuration]:
+    if isinstance(given, str | os.PathLike):
+        return read_configurations(Path(given).expanduser(), space)
+    if isinstance(given, pd.DataFrame):
+        given = given.astype(object).where(given.notna(), None).to_dict("records")
+    if given is None:
+        return []
+    if not isinstance(given, Iterable):
+        raise InputError(f"initial must be a list of configurations, not {shown(given)}.")
+    configs = []
+    for number, config in enumerate([given] if isinstance(given, Mapping) else given, 1):
+        try:
+            configs.append(space.check(config))
+        except InputError as error:
+            raise InputError(f"Initial configuration {number}: {error}") from None
+    return configs
+
+
+def _check_fields(fields: Collection[str], choices: OwnChoices, timed: bool) -> None:
+    has_instances, has_cutoff = choices.instances is not None, choices.settings.cutoff is not None
+    if "instance" in fields and not has_instances:
+        raise InputError("The command has {instance}, but there are no instances. Add --instances FOLDER.")
+    if "instance" not in fields and (has_instances or choices.test_instances is not None):
+        raise InputError("The command never gets the instances. Add {instance} to it.")
+    if "bound" in fields and not has_cutoff:
+        raise InputError("The command has {bound}, but there is no cutoff. Add --cutoff SECONDS.")
+    if has_cutoff and not timed and "bound" not in fields:
+        raise InputError(
+            "The command would never learn of the cutoff. Add {bound} to it, or --cost time to have it "
+            "stopped there; --timeout fails a run that takes too long."
+        )

@@ -1,0 +1,83 @@
+"""Child processes, each in a group of its own, that never outlive the tuner."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from subprocess import DEVNULL, PIPE, Popen
+from typing import Any
+
+from . import warden
+
+POLL_SECONDS = 0.05  # between looks at the stop flag
+GRACE_SECONDS = 1.0  # for output that is still on its way when a process ends
+
+# Apart from the terminal's group, so that Ctrl-C reaches the tuner alone.
+_APART: dict[str, Any]
+if sys.platform == "win32":
+    _APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _APART = {"start_new_session": True}
+
+
+class ProcessGroups:
+    """Starts and ends processes, from any thread. A pickled copy begins with none."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._warden: Popen[bytes] | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return ProcessGroups, ()
+
+    def start(self, arguments: Sequence[str], **options: Any) -> Popen[bytes]:
+        with self._lock:
+            if self._warden is None:
+                script = [sys.executable, "-I", "-S", warden.__file__]
+                self._warden = Popen(script, bufsize=0, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, **_APART)
+        process = Popen(arguments, **options, **_APART)
+        self._tell_warden(process.pid)
+        return process
+
+    def end(self, process: Popen[bytes]) -> None:
+        """Kill the process, if it still runs, and whatever it leaves behind."""
+        if process.returncode is None or _has_members(process.pid):
+            warden.end_group(process.pid)
+        process.wait()
+        self._tell_warden(-process.pid)
+
+    def close(self) -> None:
+        with self._lock:
+            if self._warden is not None:
+                with self._warden:
+                    self._warden.kill()
+                self._warden = None
+
+    def _tell_warden(self, leader: int) -> None:
+        with self._lock, suppress(OSError):
+            if self._warden and self._warden.stdin:
+                self._warden.stdin.write(b"%d\n" % leader)
+
+
+def how_it_ended(status: int) -> str:
+    if status >= 0:
+        return f"ended with exit status {status}"
+    names = {number.value: number.name for number in signal.Signals}
+    return f"was killed by {names.get(-status, f'signal {-status}')}"
+
+
+def timed_out(seconds: float) -> str:
+    return f"no result within the time-out of {seconds:g} s"
+
+
+def _has_members(group: int) -> bool:
+    if sys.platform == "win32":
+        return False
+    try:
+        os.killpg(group, 0)
+    except OSError:
+        return False
+    return True
