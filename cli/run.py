@@ -1,7 +1,6 @@
 """`racetune run`: benchmark optimisers on a suite."""
 
 import os
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -81,11 +80,10 @@ def command(
     folder = Path(os.path.expanduser(out)) if out else request.default_folder()  # noqa: PTH111
     with shown_progress(folder) as progress:
         benchmark = run_benchmark(request, folder, workers, progress, borrow=not out)
-    if figures:
-        from ..studies.benchmark.figures import save_figures
+        if figures:
+            from ..studies.benchmark.figures import save_figures  # Matplotlib is slow to import
 
-        print("Drawing the figures ...", file=sys.stderr)
-        save_figures(benchmark, folder / "figures")
+            save_figures(benchmark, folder, progress)
     if json:
         options.print_json(plain_data(benchmark, folder))
     else:

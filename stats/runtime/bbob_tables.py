@@ -110,7 +110,9 @@ def _ert_block(trials: Trials) -> list[list[Cell | str]]:
         spread = [_cell(found.p10, found.p10_at_least), _cell(found.p90, found.p90_at_least)]
         successes = Cell(str(found.successes), found.successes)
         block.append([successes, _cell(found.value), *spread, _cell(found.successful_mean)])
-    return block + [[_BLANK] * len(_ERT_COLUMNS)] * (1 + len(ERT_TARGETS) - len(block))
+    while len(block) <= len(ERT_TARGETS):
+        block.append([_BLANK for _ in _ERT_COLUMNS])
+    return block
 
 
 def _cell(value: float, at_least: float = math.inf) -> Cell:

@@ -14,7 +14,7 @@ from ..ranking import Floats
 from .bbob_tables import power_of_ten
 from .measures import expected_running_time, quantiles, runtime_ecdf, simulated_restarts
 from .reference import best_2009, has_reference, loss_budgets, loss_ratios
-from .trials import FINAL_TARGET, Trials, grouped, require_one
+from .trials import FINAL_TARGET, Trials, function_groups, grouped, require_one
 
 _SCALING_TARGETS = (10, 1, 1e-1, 1e-2, 1e-3, 1e-5, 1e-8)
 _ECDF_TARGETS = (10, 1e-1, 1e-4, 1e-8)
@@ -24,7 +24,7 @@ _MARKERS = "os^Dv<>Ph*d"
 _DASHES = ("-", "--", ":", "-.")
 _COLOURS = sns.color_palette("dark", 7)
 _MARKS_ON_A_LINE = 7
-_REFERENCE: dict[str, Any] = {"color": "0.8", "linewidth": 2.5, "zorder": 1, "label": "best 2009"}
+_REFERENCE: dict[str, Any] = {"color": "0.8", "linewidth": 2.5, "zorder": 1}
 
 
 def plot_ert_by_dimension(trials: Sequence[Trials], ax: Axes | None = None) -> Axes:
@@ -39,7 +39,7 @@ def plot_ert_by_dimension(trials: Sequence[Trials], ax: Axes | None = None) -> A
     with canvas(ax, _HEIGHT) as axes:
         if known := [each.dim for each in ordered if has_reference(each)]:
             best = [best_2009(first.function, dim, FINAL_TARGET).ert / dim for dim in known]
-            axes.plot(known, best, marker="D", markersize=4, **_REFERENCE | {"label": "best 2009, 1e-8"})
+            axes.plot(known, best, marker="D", markersize=4, label="best 2009, 1e-8", **_REFERENCE)
         for i, target in enumerate(_SCALING_TARGETS):
             times = np.array([expected_running_time(each, target) for each in ordered])
             axes.plot(dims, times / dims, label=f"Δf = {power_of_ten(target)}", **_look(i))
@@ -128,8 +128,8 @@ def plot_convergence(
             errors = np.maximum(np.column_stack([each.errors, each.final_errors]), floor)
             # Beyond this, the margins of a logarithmic axis overflow.
             low, median, high = np.where((q := quantiles(errors, [0.25, 0.5, 0.75])) < 1e200, q, np.nan)
-            look = _look(i) | {"markevery": (min(i % 7, len(budgets) - 1), 7)}
-            axes.plot(budgets, median, label=_name(each.algorithm), **look)
+            look, marks = _look(i), (min(i % 7, len(budgets) - 1), 7)
+            axes.plot(budgets, median, label=_name(each.algorithm), markevery=marks, **look)
             axes.fill_between(budgets, low, high, color=look["color"], alpha=0.12, linewidth=0)
         axes.update_datalim([(1, 1)])  # an axis needs a value even if every error is infinite
         axes.set(xscale="log", yscale="log", xlabel="Evaluations", ylabel="Error")
@@ -143,7 +143,7 @@ def plot_loss_ratios(trials: Sequence[Trials], ax: Axes | None = None) -> Axes:
     budgets = np.array(loss_budgets(trials))
     losses = np.array([loss_ratios(each, (budgets * first.dim).tolist()) for each in trials])
     with canvas(ax, _HEIGHT) as axes:
-        axes.axhline(1, **_REFERENCE)
+        axes.axhline(1, label="best 2009", **_REFERENCE)
         crosses = {"color": "0.35", "markersize": 4, "markeredgewidth": 0.5, "label": "a function"}
         shown = np.where(losses > 0, losses, np.nan)  # 0 where the reference never got as far
         axes.plot(np.tile(budgets, len(trials)), shown.ravel(), "+", **crosses)
@@ -212,7 +212,11 @@ def _name(algorithm: str) -> str:
 
 
 def _problems(trials: Sequence[Trials]) -> str:
-    functions = counted(len({each.function for each in trials}), "function")
+    numbers = {each.function for each in trials}
+    named = [
+        name for name, group in function_groups(trials).items() if numbers == {t.function for t in group}
+    ]
+    functions = counted(len(numbers), "function") + "".join(f" ({name})" for name in named)
     return f"{trials[0].suite}, {functions} in D = {trials[0].dim}"
 
 

@@ -67,7 +67,7 @@ def simulated_restarts(trials: Trials, target: float, samples: int = _RESTARTS) 
     failures = rng.geometric(solved.mean(), samples) - 1
     wasted = rng.choice(trials.evaluations[~solved], failures.sum())
     owners = np.repeat(np.arange(samples), failures)
-    return np.bincount(owners, wasted, minlength=samples) + rng.choice(hits[solved], samples)
+    return rng.choice(hits[solved], samples) + np.bincount(owners, wasted, minlength=samples).astype(float)
 
 
 def runtime_ecdf(

@@ -13,6 +13,16 @@ Key = TypeVar("Key", bound=Hashable)
 
 FINAL_TARGET = 1e-8  # of BBOB
 _TOLERANCE = 1e-9  # 10 ** -0.2 and its like differ in the last bits from one source to the next
+_BBOB_GROUPS = {
+    "separable": range(1, 6),
+    "moderate": range(6, 10),
+    "ill-conditioned": range(10, 15),
+    "multimodal": range(15, 20),
+    "weak structure": range(20, 25),
+    "moderate noise": range(101, 107),
+    "severe noise": range(107, 122),
+    "severe noise, multimodal": range(122, 131),
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,6 +86,13 @@ def grouped(trials: Iterable[Trials], key: Callable[[Trials], Key]) -> dict[Key,
     for each in trials:
         groups.setdefault(key(each), []).append(each)
     return groups
+
+
+def function_groups(trials: Iterable[Trials]) -> dict[str, list[Trials]]:
+    """The trials on BBOB, in the groups for which its papers draw their distributions."""
+    bbob = [each for each in trials if each.suite.startswith("bbob")]
+    groups = {name: [t for t in bbob if t.function in numbers] for name, numbers in _BBOB_GROUPS.items()}
+    return {name: group for name, group in groups.items() if group}
 
 
 def require_one(trials: Iterable[Trials], *fields: str) -> Trials:

@@ -13,7 +13,7 @@ from ..problems import ProblemChoice
 class Evaluations(NamedTuple):
     """A budget for each run that replaces the protocol's."""
 
-    count: int
+    number: int
     per_dim: bool
 
     @classmethod
@@ -29,10 +29,10 @@ class Evaluations(NamedTuple):
         return cls(checked_budget(int(count) if count.is_integer() else count), bool(per_dim))
 
     def in_dim(self, dim: int) -> int:
-        return checked_budget(self.count * dim if self.per_dim else self.count)
+        return checked_budget(self.number * dim if self.per_dim else self.number)
 
     def __str__(self) -> str:
-        return f"{self.count}{'D' * self.per_dim}"
+        return f"{self.number}{'D' * self.per_dim}"
 
 
 class Case(NamedTuple):

@@ -7,9 +7,11 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from ...stats.figures.canvas import save_figure
+from ...stats.reporting.folder import file_names
 from ...stats.runtime import figures
 from ...stats.runtime.reference import has_reference
-from ...stats.runtime.trials import grouped
+from ...stats.runtime.trials import function_groups, grouped
+from ...tuner.progress import Progress
 from .result import Benchmark
 from .tables import file_stems
 
@@ -20,8 +22,11 @@ def benchmark_figures(benchmark: Benchmark) -> Iterator[tuple[str, Callable[[], 
     for (suite, dim), trials in grouped(benchmark.trials, lambda each: (each.suite, each.dim)).items():
         yield f"{suite}-profiles-d{dim}", partial(figures.plot_runtime_profiles, trials)
         for label, own in grouped(trials, lambda each: each.algorithm).items():
-            yield f"{suite}-runtimes-d{dim}-{stems[label]}", partial(figures.plot_runtime_ecdf, own)
-            yield f"{suite}-reached-d{dim}-{stems[label]}", partial(figures.plot_error_ecdf, own)
+            groups = {name: group for name, group in function_groups(own).items() if len(group) < len(own)}
+            for name, group in zip(file_names(["all", *groups]), [own, *groups.values()], strict=True):
+                ending = f"d{dim}-{stems[label]}-{name}"
+                yield f"{suite}-runtimes-{ending}", partial(figures.plot_runtime_ecdf, group)
+                yield f"{suite}-reached-{ending}", partial(figures.plot_error_ecdf, group)
             if has_reference(own[0]):
                 yield f"{suite}-loss-d{dim}-{stems[label]}", partial(figures.plot_loss_ratios, own)
         for function, rivals in grouped(trials, lambda each: each.function).items():
@@ -33,5 +38,8 @@ def benchmark_figures(benchmark: Benchmark) -> Iterator[tuple[str, Callable[[], 
             yield f"{suite}-scaling-f{function}-{stems[label]}", partial(figures.plot_ert_by_dimension, own)
 
 
-def save_figures(benchmark: Benchmark, folder: Path) -> list[Path]:
-    return [path for name, draw in benchmark_figures(benchmark) for path in save_figure(draw(), folder, name)]
+def save_figures(benchmark: Benchmark, folder: Path, progress: Progress) -> None:
+    drawings = dict(benchmark_figures(benchmark))
+    progress.say(f"Drawing {len(drawings):,} figures, at about one a second.")
+    for name, draw in drawings.items():
+        save_figure(draw(), folder / "figures", name)

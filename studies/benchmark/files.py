@@ -56,18 +56,20 @@ def write_files(benchmark: Benchmark, folder: Path) -> None:
         "tables.tex": render([*benchmark.notes, *tables], "latex"),
     }
     try:
+        earlier = folder / "results.csv"
+        if not earlier.is_file() or earlier.read_text("utf-8", "replace") != texts["results.csv"]:
+            _remove_stale(folder / "figures", [])
         for name, text in texts.items():
             if text:
                 write_text(folder / name, text)
             else:
                 (folder / name).unlink(missing_ok=True)
-        remove_stale(folder / "tables", [path for t in tables for path in save_table(t, folder / "tables")])
-        remove_stale(folder / "figures", [])
+        _remove_stale(folder / "tables", [path for t in tables for path in save_table(t, folder / "tables")])
     except (InputError, OSError) as error:
         raise WorkError(f"{error} The runs are saved; mend that and repeat the command.") from None
 
 
-def remove_stale(folder: Path, current: Collection[Path]) -> None:
+def _remove_stale(folder: Path, current: Collection[Path]) -> None:
     """Delete the tables or figures of earlier commands, which would pass for current ones."""
     for path in set(folder.glob("*")) - set(current):
         if _OUR_NAME.fullmatch(path.name):
@@ -101,6 +103,7 @@ def _grid(benchmark: Benchmark, blocks: Iterable[tuple[Floats, Floats]]) -> str:
     headers = [f"{point:.0f}" if point % 1 == 0 else f"{point:.3g}" for point in max(grids, key=len)]
     rows = [
         [int(value) if value.is_integer() and value < 2**53 else value for value in row]
+        + [None] * (len(headers) - len(row))
         for block in values
         for row in block.tolist()
     ]

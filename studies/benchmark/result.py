@@ -53,7 +53,7 @@ class Benchmark:
         """Of the mean errors, as by `racetune compare`; None for a single algorithm."""
         if len(self.entries) < 2:
             return None
-        return compare(self.results, by="dim" if self.results["dim"].nunique() > 1 else None)
+        return compare(self.results, by="dim" if len(set(self.results["dim"])) > 1 else None)
 
     @property
     def ranks(self) -> dict[str, float]:
