@@ -100,6 +100,6 @@ def _print_summary(benchmark: "Benchmark", folder: Path, *, named: bool) -> None
     print(f"Files in {folder}:")
     for name, meaning in written_files(folder).items():
         print(f"  {name:<17}{meaning}")
-    where = "and the same --out" if named else "here: it gets its own folder, and copies these runs"
-    print(f"For more algorithms, problems or runs, repeat the command with them {where}. No run is repeated.")
+    how = "with the same --out, it keeps" if named else "it gets a folder of its own, and copies"
+    print(f"For more algorithms, problems or runs, add them to the command:\n{how} the finished runs.")
     print(f"\n{render(ranking(benchmark))}", end="")

@@ -43,12 +43,12 @@ _OUR_NAME = re.compile(rf"({'|'.join(SUITES)})-({_KINDS})-[df]\d+(-[A-Za-z0-9-]+
 
 def write_files(benchmark: Benchmark, folder: Path) -> None:
     tables, trials = report_tables(benchmark), benchmark.trials
+    hits = _grid(benchmark, [(t.targets, np.where(t.hits < np.inf, t.hits, np.nan)) for t in trials])
+    errors = _grid(benchmark, [(t.budgets, t.errors) for t in trials])
     texts = {
         "results.csv": frame_to_csv(benchmark.results),
-        "targets.csv": _grid(
-            benchmark, [(t.targets, np.where(t.hits < np.inf, t.hits, np.nan)) for t in trials]
-        ),
-        "budgets.csv": _grid(benchmark, [(t.budgets, t.errors) for t in trials]),
+        "targets.csv": frame_to_csv(hits),
+        "budgets.csv": frame_to_csv(errors.assign(end=np.concatenate([t.final_errors for t in trials]))),
         "ert.csv": frame_to_csv(ert_frame(trials)),
         "failures.csv": frame_to_csv(benchmark.failures) if len(benchmark.failures) else None,
         "algorithms.json": json.dumps(benchmark.entries, indent=2, ensure_ascii=False) + "\n",
@@ -97,7 +97,7 @@ def written_files(folder: Path) -> dict[str, str]:
     }
 
 
-def _grid(benchmark: Benchmark, blocks: Iterable[tuple[Floats, Floats]]) -> str:
+def _grid(benchmark: Benchmark, blocks: Iterable[tuple[Floats, Floats]]) -> pd.DataFrame:
     """A row for each run and a column for each point of a grid, whose blocks may end early."""
     grids, values = zip(*blocks, strict=True)
     headers = [f"{point:.0f}" if point % 1 == 0 else f"{point:.3g}" for point in max(grids, key=len)]
@@ -108,4 +108,4 @@ def _grid(benchmark: Benchmark, blocks: Iterable[tuple[Floats, Floats]]) -> str:
         for row in block.tolist()
     ]
     frame = pd.DataFrame(rows, columns=pd.Index(headers), dtype=object)
-    return frame_to_csv(pd.concat([benchmark.results[RUN_COLUMNS], frame], axis=1))
+    return pd.concat([benchmark.results[RUN_COLUMNS], frame], axis=1)

@@ -23,7 +23,7 @@ from .cases import Case
 from .history import select
 
 RUN_COLUMNS = ["algorithm", "suite", "function", "dim", "instance", "run", "seed"]
-_RESULT_COLUMNS = ["error", "evaluations", "seconds", "raw_error"]
+_RESULT_COLUMNS = ["error", "evaluations", "seconds"]
 # Only failed runs are ever forgotten, and then to be made again.
 _FORGOTTEN = (0, Result(failure="It failed, and its repetition did not finish."))
 
@@ -87,7 +87,7 @@ def load_benchmark(store: Store) -> Benchmark:
                 instance, error = suites[case.suite].instance_of_run(i + 1), own.final_errors[i]
                 where = (label, case.suite, case.function, case.dim, instance, i + 1, seed)
                 spent = int(own.evaluations[i])
-                rows.append((*where, max(error, case.target_error), spent, round(result.seconds, 6), error))
+                rows.append((*where, max(error, case.target_error), spent, round(result.seconds, 6)))
                 outside[label] += bool((result.details or {}).get("outside"))
                 if result.failure is not None:
                     failures.append((*where, result.failure, result.output))

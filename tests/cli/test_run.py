@@ -71,8 +71,10 @@ def test_the_protocol_is_followed_and_each_row_can_be_repeated(racetune):
     row = rows.iloc[17]
     problem = get_suite("bbob").problem(15, 2, instance=3)
     again = minimize(problem, algorithm="ipop-cma-es", seed=int(row.seed))
-    assert (again.error, again.nfev, max(again.error, 1e-8)) == (row.raw_error, row.evaluations, row.error)
+    assert (again.nfev, max(again.error, 1e-8)) == (row.evaluations, row.error)
     targets, budgets = pd.read_csv("o/targets.csv"), pd.read_csv("o/budgets.csv")
+    assert (budgets.end[17], rows.error[0]) == (again.error, 1e-8)
+    assert budgets.end[0] < 1e-8
     assert targets["1e-08"][:15].tolist() == rows.evaluations[:15].tolist()
     early = minimize(problem, algorithm="ipop-cma-es", seed=int(row.seed), max_evals=100)
     assert budgets["100"][17] == pytest.approx(early.error)
@@ -117,6 +119,12 @@ def test_the_table_never_has_gaps(racetune):
         "different numbers of runs"
         in racetune(f"{line} --functions 1 --runs 3 --algorithms a=ipop-cma-es").out
     )
+
+
+def test_solved_problems_tie_whatever_the_number_of_runs(racetune):
+    line = "run --suite bbob --dim 2 --functions 1 --out o --json"
+    racetune(f"{line} --runs 3 --algorithms cma-es")
+    assert set(strict(racetune(f"{line} --runs 13 --algorithms ipop-cma-es").out)["ranks"].values()) == {1.5}
 
 
 def test_labels_follow_the_latest_command(racetune):
