@@ -7,8 +7,14 @@ from .algorithm import Algorithm
 _CATALOGUE = (
     Algorithm("rma-ls-cma", "RMA-LSCh-CMA", "memetic.rma_ls_cma", "Region-based GA with CMA-ES chains"),
     Algorithm("ma-ls-cma", "MA-LSCh-CMA", "memetic.ma_ls_cma", "Steady-state GA with CMA-ES chains"),
+    Algorithm("ma-ls-sw", "MA-SW-Chains", "memetic.ma_ls_sw", "Steady-state GA with Solis-Wets chains"),
+    Algorithm("ma-ls-ssw", "MA-SSW-Chains", "memetic.ma_ls_ssw", "GA with subgrouping Solis-Wets chains"),
+    Algorithm("ma-ls-simplex", "MA-Simplex-Chains", "memetic.ma_ls_simplex", "GA with Nelder-Mead chains"),
     Algorithm("cma-es", "CMA-ES", "cma.cma_es", "One start of CMA-ES, active by default"),
     Algorithm("ipop-cma-es", "IPOP-CMA-ES", "cma.ipop_cma_es", "CMA-ES restarted with ever more offspring"),
+    Algorithm("de", "DE", "differential.de", "Differential evolution, by default as in DEoptim"),
+    Algorithm("mde-pbx", "MDE_pBX", "differential.mde_pbx", "Adaptive DE with p-best crossover"),
+    Algorithm("l-shade", "L-SHADE", "differential.l_shade", "Adaptive DE with a shrinking population"),
 )
 
 ALGORITHMS = tuple(algorithm.name for algorithm in _CATALOGUE)

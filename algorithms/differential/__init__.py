@@ -1,0 +1,1 @@
+"""Differential evolution: its operators, and the optimisers made of them."""

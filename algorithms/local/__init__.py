@@ -1,0 +1,1 @@
+"""Local searches, which chains, MEMPSODE and the direct searches share."""
