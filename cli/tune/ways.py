@@ -114,6 +114,11 @@ def _on_scenario(flags: Flags, budget: Budget | None) -> Request:
         if value is not None and theirs in overrides:
             raise InputError(f"{flag} and {theirs} set the same thing. Give only one.")
         overrides |= _given(**{theirs: value})
+    budgets = {"--max-experiments", "--min-experiments", "--max-time"}
+    if flags.time_limit and (
+        others := [f for f in sorted(budgets & flags.irace.keys()) if flags.irace[f] != "0"]
+    ):
+        raise InputError(f"--time-limit and {others[0]} are each a budget. Give only one.")
     scenario = read_scenario(
         flags.scenario,
         overrides,

@@ -9,7 +9,7 @@ import random
 import sys
 from collections.abc import Iterator, Mapping
 
-VARIABLES, CLAUSES = 70, 290
+VARIABLES, CLAUSES = 200, 840
 
 
 def formula(number: int) -> list[list[int]]:

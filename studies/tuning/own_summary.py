@@ -46,7 +46,7 @@ def costs_table(validation: Validation) -> Table:
     labels, problems = list(dict.fromkeys(runs["algorithm"])), list(dict.fromkeys(runs["problem"]))
 
     def row(name: str, part: pd.DataFrame) -> list[Cell | str]:
-        return [name, *(_mean(part["cost"][part["algorithm"] == label]) for label in labels)]
+        return [name, *(_mean(part.loc[part["algorithm"] == label, "cost"]) for label in labels)]
 
     rows = [row(name, runs.loc[runs["problem"] == name]) for name in problems[:_SHOWN_INSTANCES]]
     if len(problems) > _SHOWN_INSTANCES:

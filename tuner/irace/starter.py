@@ -1,6 +1,5 @@
 """A first set-up to edit, and the list of irace's flags."""
 
-from importlib.resources import files
 from pathlib import Path
 
 from ..._errors import InputError
@@ -24,7 +23,7 @@ def write_templates(folder: Path) -> dict[str, str]:
             f"{present[0]} is here already, so nothing was written. Use --init in an empty folder."
         )
     for name in _TEMPLATES:
-        text = (files(__package__) / "templates" / name).read_text(encoding="utf-8")
+        text = (Path(__file__).parent / "templates" / name).read_text(encoding="utf-8")
         write_text(folder / name, text + _other_options(text) if name == "scenario.txt" else text)
     (folder / "target-runner").chmod(0o755)
     return _TEMPLATES

@@ -10,6 +10,7 @@ from pathlib import Path
 
 _WHOLE_PROGRAM = 1 << 28  # bytes; of a larger file only the size and both ends are read
 _WHOLE_INSTANCE = 1 << 22
+_END = 1 << 20
 _SCRIPTS = {".py", ".sh", ".bash", ".r", ".jl", ".jar", ".java", ".pl", ".rb", ".js", ".lua", ".m", ".awk"}
 
 
@@ -33,9 +34,11 @@ def file_digest(path: Path, most: int = _WHOLE_INSTANCE) -> str:
     if is_file(path):
         with suppress(OSError), path.open("rb") as stream:
             size = path.stat().st_size
-            digest = hashlib.sha256(b"%d " % size + stream.read(most // 2))
-            stream.seek(max(stream.tell(), size - most // 2))
-            digest.update(stream.read(most // 2))
+            if size <= most:
+                return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+            digest = hashlib.sha256(b"%d " % size + stream.read(_END))
+            stream.seek(-_END, os.SEEK_END)
+            digest.update(stream.read(_END))
             return digest.hexdigest()[:16]
     return ""
 

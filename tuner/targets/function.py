@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from ..._errors import InputError
@@ -20,7 +20,7 @@ from .child import Child
 from .files import program_digests
 from .fingerprints import Fingerprints
 from .groups import GRACE_SECONDS, ProcessGroups
-from .instances import TEST, literal
+from .instances import TEST, literal, usual_name
 from .loading import LoadedOnArrival, Reference
 from .pickling import pickled
 from .programs import command_text
@@ -157,9 +157,7 @@ class FunctionTarget(Target):
         file, (first, *others) = self._source.file, self._source.name.split(".")
         function = ".".join([f"runpy.run_path({str(file)!r})[{first!r}]", *others])
         code = f"import runpy, sys; sys.path.insert(0, {str(file.parent)!r}); print({function}{arguments})"
-        # Double quotes need no escapes in a shell, if the text itself has no quotes.
-        plain = '"' not in code and "\\" not in code
-        return command_text([sys.executable, "-c", code.replace("'", '"') if plain else code])
+        return command_text([sys.executable, "-c", code])
 
 
 def _unwrapped(function: Any) -> Any:
@@ -176,7 +174,9 @@ def _source_text(instance: Instance) -> str:
     if isinstance(instance.value, str):
         return repr(instance.value)
     whole = "test_instances" if instance.key.endswith(TEST) else "instances"
-    return literal(instance.value) or f"{whole}[{int(instance.key.removesuffix(TEST)) - 1}]"
+    in_a_list = isinstance(instance.value, PurePath) or instance.name == usual_name(instance.key)
+    place = int(instance.key.removesuffix(TEST)) - 1 if in_a_list else instance.name
+    return literal(instance.value) or f"{whole}[{place!r}]"
 
 
 def _takes_bound(function: Any, name: str, cutoff: float | None) -> bool:

@@ -15,13 +15,6 @@ from . import warden
 POLL_SECONDS = 0.05  # between looks at the stop flag
 GRACE_SECONDS = 1.0  # for output that is still on its way when a process ends
 
-# Apart from the terminal's group, so that Ctrl-C reaches the tuner alone.
-_APART: dict[str, Any]
-if sys.platform == "win32":
-    _APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-else:
-    _APART = {"start_new_session": True}
-
 
 class ProcessGroups:
     """Starts and ends processes, from any thread. A pickled copy begins with none."""
@@ -37,8 +30,8 @@ class ProcessGroups:
         with self._lock:
             if self._warden is None:
                 script = [sys.executable, "-I", "-S", warden.__file__]
-                self._warden = Popen(script, bufsize=0, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, **_APART)
-        process = Popen(arguments, **options, **_APART)
+                self._warden = _start_apart(script, bufsize=0, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL)
+        process = _start_apart(arguments, **options)
         self._tell_warden(process.pid)
         return process
 
@@ -71,6 +64,13 @@ def how_it_ended(status: int) -> str:
 
 def timed_out(seconds: float) -> str:
     return f"no result within the time-out of {seconds:g} s"
+
+
+def _start_apart(arguments: Sequence[str], **options: Any) -> Popen[Any]:
+    """Apart from the terminal's group, so that Ctrl-C reaches the tuner alone."""
+    if sys.platform == "win32":
+        return Popen(arguments, creationflags=subprocess.CREATE_NEW_PROCESS_GROUP, **options)
+    return Popen(arguments, start_new_session=True, **options)
 
 
 def _has_members(group: int) -> bool:

@@ -40,11 +40,16 @@ def own_instances(given: Any, suffix: str = "") -> list[Instance]:
         if isinstance(value, str | PurePath):
             name, fingerprint = portable(str(value), homes), file_digest(Path(value))
         else:
-            name, fingerprint = literal(value) or f"instance {key}", prints.of(value)
+            name, fingerprint = literal(value) or usual_name(key), prints.of(value)
         instances.append(Instance(key, name, value, fingerprint=fingerprint))
     if isinstance(given, Mapping):
         return [instance._replace(name=str(name)) for instance, name in zip(instances, given, strict=True)]
     return instances
+
+
+def usual_name(key: str) -> str:
+    """For an object that has no short name of its own."""
+    return f"instance {key}"
 
 
 def common_folder(texts: Iterable[str]) -> Sequence[Path]:

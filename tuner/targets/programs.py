@@ -100,7 +100,14 @@ class Programs:
 
 def command_text(arguments: Sequence[str]) -> str:
     """The arguments, quoted for this system's shell."""
-    return subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments)
+    return subprocess.list2cmdline(arguments) if os.name == "nt" else " ".join(map(_quoted, arguments))
+
+
+def _quoted(word: str) -> str:
+    """In double quotes where it holds single ones, which `shlex.quote` makes hard to read."""
+    if "'" in word and not re.search(r"[$`!\\]", word):
+        return '"' + word.replace('"', '\\"') + '"'
+    return shlex.quote(word)
 
 
 def _read(stream: IO[bytes], tail: Tail) -> None:

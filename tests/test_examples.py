@@ -1,0 +1,49 @@
+"""The examples run, with small budgets."""
+
+import ast
+import json
+import os
+import subprocess
+import sys
+import sysconfig
+
+import pandas as pd
+from process_kit import posix_only
+
+from support import ROOT
+
+EXAMPLES = ROOT / "examples"
+
+
+def printed_by(*command, folder):
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, encoding="utf-8"
+    )
+    assert done.returncode == 0, done.stderr
+    assert "failed" not in done.stderr
+    return done.stdout
+
+
+def test_differential_evolution(tmp_path):
+    best, verdict = printed_by(
+        sys.executable, EXAMPLES / "differential_evolution.py", "50", folder=tmp_path
+    ).splitlines()
+    assert list(ast.literal_eval(best)) == ["strategy", "popsize", "mutation", "recombination"]
+    assert "default" in verdict or "No gain" in verdict
+
+
+def test_scikit_learn_folds(tmp_path):
+    printed = printed_by(sys.executable, EXAMPLES / "scikit_learn_folds.py", "80", folder=tmp_path)
+    assert float(printed.split()[-1]) > 0.9
+
+
+@posix_only
+def test_capping(tmp_path):
+    answer = json.loads(
+        printed_by("sh", EXAMPLES / "capping" / "tune.sh", "--budget", "40", "--json", folder=tmp_path)
+    )
+    runs = pd.read_csv(tmp_path / answer["out"] / "runs.csv")
+    assert answer["elites"][0]["arguments"].startswith("--rule ")
+    assert (runs["cost"] <= runs["bound"]).all()
+    assert runs["cost"].min() < runs["bound"].max() == 0.5
