@@ -10,11 +10,19 @@ _CATALOGUE = (
     Algorithm("ma-ls-sw", "MA-SW-Chains", "memetic.ma_ls_sw", "Steady-state GA with Solis-Wets chains"),
     Algorithm("ma-ls-ssw", "MA-SSW-Chains", "memetic.ma_ls_ssw", "GA with subgrouping Solis-Wets chains"),
     Algorithm("ma-ls-simplex", "MA-Simplex-Chains", "memetic.ma_ls_simplex", "GA with Nelder-Mead chains"),
+    Algorithm("vns", "VNS", "vns.vns", "Variable neighbourhood search with CMA-ES, a local EA and μCHC"),
+    Algorithm("mempsode", "Adapt-MEMPSODE", "mempsode.mempsode", "Swarm or DE with nine local searches"),
     Algorithm("cma-es", "CMA-ES", "cma.cma_es", "One start of CMA-ES, active by default"),
     Algorithm("ipop-cma-es", "IPOP-CMA-ES", "cma.ipop_cma_es", "CMA-ES restarted with ever more offspring"),
     Algorithm("de", "DE", "differential.de", "Differential evolution, by default as in DEoptim"),
     Algorithm("mde-pbx", "MDE_pBX", "differential.mde_pbx", "Adaptive DE with p-best crossover"),
     Algorithm("l-shade", "L-SHADE", "differential.l_shade", "Adaptive DE with a shrinking population"),
+    Algorithm("3some", "3SOME", "direct.three_some", "One point, explored at three distances in turn"),
+    Algorithm("spso-2007", "SPSO-2007", "swarm.spso_2007", "Standard particle swarm with random informants"),
+    Algorithm("pso", "PSO", "swarm.pso", "Particle swarm with one global best, as in NMOF"),
+    Algorithm("hooke-jeeves", "Hooke-Jeeves", "direct.hooke_jeeves", "One descent of pattern search"),
+    Algorithm("nelder-mead", "Nelder-Mead", "direct.nelder_mead", "One descent of the simplex search"),
+    Algorithm("crs2", "CRS2", "direct.crs2", "Controlled random search with local mutation"),
 )
 
 ALGORITHMS = tuple(algorithm.name for algorithm in _CATALOGUE)

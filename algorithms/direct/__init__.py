@@ -1,0 +1,1 @@
+"""Direct searches: the rivals that only compare values of single points."""

@@ -1,0 +1,84 @@
+"""What every swarm has: particles that fly, are pulled towards good points and remember their best."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ..._compiling import kernel
+from ...suites.objective import Vector
+from ..box import Box, confine
+from ..compiled import inlined_kernel
+from ..members import Members, draw_members, new_members, replace_member
+from ..run import Matrix, Run, evaluate
+from ..settings import setting
+from ..vectors import copy_into
+
+
+class Swarm(NamedTuple):
+    positions: Matrix
+    velocities: Matrix
+    bests: Members  # the best point that each particle has visited
+
+
+class Pulls(NamedTuple):
+    inertia: float
+    cognitive: float
+    social: float
+
+
+def inertia_setting(default: float) -> Any:
+    return setting(
+        default, "Share of its velocity that a particle keeps.", symbol="w", valid=(0, 1), tuning=(0.3, 0.95)
+    )
+
+
+def cognitive_setting(default: float) -> Any:
+    meaning = "The pull of a particle's own best point."
+    return setting(default, meaning, symbol="c_1", valid=(0, 10), tuning=(0.5, 2.5))
+
+
+def social_setting(default: float) -> Any:
+    meaning = "The pull of the best point that a particle is told of."
+    return setting(default, meaning, symbol="c_2", valid=(0, 10), tuning=(0.5, 2.5))
+
+
+def new_swarm(run: Run, size: int) -> Swarm:
+    bests = new_members(run, size)
+    return Swarm(np.zeros(bests.points.shape), np.zeros(bests.points.shape), bests)
+
+
+@kernel
+def scatter(run: Run, swarm: Swarm) -> None:
+    """Draw and evaluate the positions. The velocities are the caller's."""
+    draw_members(run, swarm.bests)
+    for i in range(len(swarm.positions)):
+        copy_into(swarm.positions[i], swarm.bests.points[i])
+
+
+@inlined_kernel
+def pulled_velocity(rng: Generator, swarm: Swarm, pulls: Pulls, i: int, leader: int, j: int) -> float:
+    """Component `j` of the next velocity of particle `i`, when it follows `leader`."""
+    x, bests = swarm.positions[i, j], swarm.bests.points
+    own = pulls.cognitive * rng.random() * (bests[i, j] - x)
+    return pulls.inertia * swarm.velocities[i, j] + own + pulls.social * rng.random() * (bests[leader, j] - x)
+
+
+@kernel
+def fly(box: Box, x: Vector, velocity: Vector) -> None:
+    """Move by the velocity. A component that meets a bound stops there."""
+    for j in range(len(x)):
+        free = x[j] + velocity[j]
+        x[j] = confine(box, j, free)
+        if x[j] != free:
+            velocity[j] = 0.0
+
+
+@inlined_kernel
+def visit(run: Run, swarm: Swarm, i: int) -> bool:
+    """Evaluate the position of particle `i`. Return whether that is its new best."""
+    value = evaluate(run, swarm.positions[i])
+    better = value < swarm.bests.values[i]
+    if better:
+        replace_member(swarm.bests, i, swarm.positions[i], value)
+    return bool(better)

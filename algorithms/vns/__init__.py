@@ -1,0 +1,1 @@
+"""Variable neighbourhood search with three specialised evolutionary algorithms."""
