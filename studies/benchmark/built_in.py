@@ -43,7 +43,7 @@ class BuiltIn(Target):
         return finished_run(outcome.error, outcome.nfev, outcome.trace)
 
 
-def finished_run(error: float, evaluations: int, trace: Trace, **more: int) -> Result:
+def finished_run(error: float, evaluations: int, trace: Trace, **more: Any) -> Result:
     """What the store keeps of a run. The grids of the trace are the same for all, and are left out."""
     progress = {"hits": trace.evaluations.tolist(), "errors": trace.errors.tolist()}
     return Result(error, details={"evaluations": evaluations, **progress, **more})

@@ -82,7 +82,7 @@ def load_benchmark(store: Store) -> Benchmark:
     for label, id in selection.labels.items():
         for case in selection.cases:
             made = [stored.get((id, case.key(i + 1)), _FORGOTTEN) for i in range(selection.runs[id, case])]
-            trials.append(own := _trials(label, case, [result for _, result in made]))
+            trials.append(own := trials_of(label, case, [result for _, result in made]))
             for i, (seed, result) in enumerate(made):
                 instance, error = suites[case.suite].instance_of_run(i + 1), own.final_errors[i]
                 where = (label, case.suite, case.function, case.dim, instance, i + 1, seed)
@@ -105,7 +105,7 @@ def load_benchmark(store: Store) -> Benchmark:
     )
 
 
-def _trials(label: str, case: Case, results: Sequence[Result]) -> Trials:
+def trials_of(label: str, case: Case, results: Sequence[Result]) -> Trials:
     targets, budgets = TARGETS[case.target_error <= TARGETS], BUDGETS[case.max_evals >= BUDGETS]
     hits, errors = (np.full((len(results), len(grid)), np.inf) for grid in (targets, budgets))
     evaluations = np.full(len(results), float(case.max_evals))

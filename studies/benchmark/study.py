@@ -13,7 +13,7 @@ from ...tuner.runner import Runner
 from ...tuner.runs import Run, config_key
 from ...tuner.store import Store, open_store, read_store
 from ...tuner.workers import local_workers, worker_count
-from ..problems import describe_problems
+from ..problems import ProblemChoice, describe_problems
 from .built_in import BuiltIn
 from .entries import Entry
 from .files import refuse_foreign_files, write_files
@@ -37,28 +37,28 @@ def run_benchmark(
         entries = {candidate.id: entry for candidate, entry in zip(candidates, request.entries, strict=True)}
         runs = {c.id: [Run(c, instance, seed) for instance, seed in request.planned] for c in candidates}
         asked = [run for own in runs.values() for run in own]
-        missing = [run for run in asked if not _has_succeeded(store, run)]
+        missing = [run for run in asked if not has_succeeded(store, run)]
         store.forget(missing)  # what made a run fail may have been mended since
         for line in _plan(request, folder, count, len(asked)):
             progress.say(line)
         if borrow:
-            missing = _borrow(missing, store, folder, progress)
+            missing = borrow_runs(missing, store, folder, FOLDER_PREFIX, progress)
         if missing:
-            _compile_functions(request, progress)
+            compile_functions(request.problems, progress)
         else:
             progress.say("Every run is stored, and none is repeated.")
         progress.begin("Benchmarking", len(asked))
         unfinished = {run.candidate.id for run in missing}
         # Stored runs come first, which keeps the estimate of time true; then those most likely to crash.
         for id in sorted(runs, key=lambda id: (id in unfinished, isinstance(entries[id].target, BuiltIn))):
-            _make(entries[id], runs[id], store, count, progress)
+            make_runs(entries[id], runs[id], store, count, progress)
         labels = {entry.label: each.id for entry, each in zip(request.entries, candidates, strict=True)}
         keep_request(store, labels, request.cases)
         write_files(benchmark := load_benchmark(store), folder)
     return benchmark
 
 
-def _make(entry: Entry, runs: Sequence[Run], store: Store, workers: int, progress: Progress) -> None:
+def make_runs(entry: Entry, runs: Sequence[Run], store: Store, workers: int, progress: Progress) -> None:
     target = entry.target
     with Runner(store, target, lambda: local_workers(target, workers), progress, FailurePolicy()) as runner:
         try:
@@ -69,27 +69,27 @@ def _make(entry: Entry, runs: Sequence[Run], store: Store, workers: int, progres
             raise WorkError(f"{entry.label}: {error}") from None
 
 
-def _compile_functions(request: Request, progress: Progress) -> None:
+def compile_functions(problems: Sequence[ProblemChoice], progress: Progress) -> None:
     """Beforehand, so that no run's time includes it. Loading them from the cache is not worth a line."""
     notice = Timer(
         _SECONDS_TO_LOAD, progress.say, ["Compiling the functions: under a minute, and only once."]
     )
     notice.start()
     try:
-        for choice in {choice.suite.name: choice for choice in request.problems}.values():
+        for choice in {choice.suite.name: choice for choice in problems}.values():
             choice.problem().objective(seed=0)
     finally:
         notice.cancel()
 
 
-def _has_succeeded(store: Store, run: Run) -> bool:
+def has_succeeded(store: Store, run: Run) -> bool:
     result = store.result(run)
     return result is not None and result.failure is None
 
 
-def _borrow(missing: list[Run], store: Store, folder: Path, progress: Progress) -> list[Run]:
+def borrow_runs(missing: list[Run], store: Store, folder: Path, prefix: str, progress: Progress) -> list[Run]:
     """Copy runs from the default folders of other commands, and return those that are still missing."""
-    for other in sorted(set(folder.parent.glob(f"{FOLDER_PREFIX}*")) - {folder}):
+    for other in sorted(set(folder.parent.glob(f"{prefix}*")) - {folder}):
         found = {}
         with (
             suppress(InputError, WorkError),
