@@ -8,12 +8,14 @@ from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.job import Job
 from racetune.tuner.progress import Progress
 from racetune.tuner.racing.budget import Budget
+from racetune.tuner.racing.certainty import read_certainty
 from racetune.tuner.racing.iterated import IteratedRace
 from racetune.tuner.runner import Runner
 from racetune.tuner.runs import Instance, Result, Target
 from racetune.tuner.space import Real, Space
 from racetune.tuner.store import open_store
 from racetune.tuner.workers import local_workers
+from racetune.tuner.workers.usage import read_usage
 
 PLANE = Space([Real("x", 0, 1), Real("y", 0, 1)])
 
@@ -60,22 +62,29 @@ def numbered(count, families=1):
 
 
 @contextmanager
-def runner_for(target, folder=None, workers=1, setup=None, policy=None):
+def runner_for(target, folder=None, workers=1, setup=None, policy=None, run_ahead=False):
     with (
         open_store(folder, setup or {"job": "test"}) as store,
         Runner(
-            store, target, lambda: local_workers(target, workers), Progress(), policy or FailurePolicy()
+            store,
+            target,
+            lambda: local_workers(target, workers),
+            Progress(),
+            policy or FailurePolicy(),
+            run_ahead,
         ) as runner,
     ):
         yield runner
 
 
-def race(target, budget, *, space=PLANE, instances=20, folder=None, workers=1, **job_fields):
+def race(target, budget, *, space=PLANE, instances=20, folder=None, workers=1, run_ahead=False, **job_fields):
     """A finished iterated race, with the store's record of each race as `records`."""
     budget = budget if isinstance(budget, Budget) else Budget(budget)
     job = Job(target=target, space=space, instances=numbered(instances), budget=budget, **job_fields)
-    with runner_for(target, folder, workers, job.setup(), job.failures) as runner:
+    with runner_for(target, folder, workers, job.setup(), job.failures, run_ahead) as runner:
         tuning = IteratedRace(job, runner)
         tuning.run()
         tuning.records = [runner.store.note(f"race/{i + 1}") for i in range(len(tuning.elites_by_race))]
+        tuning.certainty, tuning.usage = read_certainty(runner.store), read_usage(runner.store)
+        tuning.stored = runner.store.runs()
     return tuning

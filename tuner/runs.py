@@ -8,6 +8,8 @@ import numpy as np
 
 from .space import Configuration
 
+RunKey = tuple[int, str, int, float, int, str]
+
 
 class Instance(NamedTuple):
     key: str  # identifies it in the store; for a user's instances, irace's ID ("3", "3t")
@@ -42,6 +44,12 @@ class Run(NamedTuple):
     bound: float | None = None  # the time after which the target should give up
     attempt: int = 1
     rivals: tuple[int, ...] = ()  # if given: score the finished run among these candidates, do not repeat it
+
+    @property
+    def key(self) -> RunKey:
+        """What tells this run from all others. It has no None, which SQL would never find equal."""
+        rivals = " ".join(map(str, self.rivals))
+        return self.candidate.id, self.instance.key, self.seed, self.bound or 0.0, self.attempt, rivals
 
 
 class Result(NamedTuple):

@@ -40,6 +40,7 @@ class Evidence:
         self.config_keys: set[str] = set()  # of those candidates
         self.entries: dict[int, Entry] = {}
         self.costs: dict[int, dict[int, float]] = defaultdict(dict)  # by candidate and entry; NaN if failed
+        self.ran_on: dict[int, list[Candidate]] = defaultdict(list)  # by entry
         self.times: dict[int, dict[int, float]] = defaultdict(dict)
         self.rejected: set[int] = set()  # for an infinite cost
         self._runner = runner
@@ -60,25 +61,32 @@ class Evidence:
     def scored_among_rivals(self) -> bool:
         return self._runner.target.scores_among_rivals
 
+    @property
+    def goal_is_mean(self) -> bool:
+        """Whether the size of a cost matters and is known. That of a capped run is only a lower limit."""
+        return self._settings.test_name != "friedman" and self._settings.capping is None
+
     def has_success(self) -> bool:
         return bool(self._spans or self._unscored)
 
     def has(self, candidate: Candidate, entry: Entry) -> bool:
         return entry.position in self.costs[candidate.id]
 
-    def gather(self, tasks: Iterable[Task], reserve: int = 0) -> None:
+    def gather(self, tasks: Iterable[Task], reserve: int = 0, likely: Iterable[Task] = ()) -> None:
         """Make those of the runs that are new. The caller has checked that they are affordable.
 
-        Retries get what is left after these runs, or after `reserve` runs if that is more.
+        Retries get what is left after these runs, or after `reserve` runs if that is more. Idle workers
+        may start the `likely` ones, unless the budget is one of time, which such runs would use up.
         """
         new = [task for task in tasks if not self.has(task.candidate, task.entry)]
         if not new:
             return
-        runs = [Run(c, entry.instance, entry.seed, bound or self._settings.cutoff) for c, entry, bound in new]
+        runs = [self._run(task) for task in new]
+        ahead = map(self._run, likely if self.budget.unit == "runs" and not self.scored_among_rivals else ())
         spare = max(0, self.runs_left - max(len(runs), reserve))
         try:
             results, calls = self._runner.answer(
-                runs, PHASE, spare_calls=spare, deadline=self.budget.deadline
+                runs, PHASE, spare_calls=spare, deadline=self.budget.deadline, likely=ahead
             )
         except OutOfTime:
             self.spending.clock = self.budget.deadline
@@ -89,6 +97,7 @@ class Evidence:
                 self.candidates[candidate.id] = candidate
                 self.config_keys.add(config_key(candidate.config))
             self.entries[entry.position] = entry
+            self.ran_on[entry.position].append(candidate)
             self._record_time(candidate, entry, run.bound, result)
             self._record_cost(candidate, entry, run.bound, result)
             if self.scored_among_rivals and result.failure is None:
@@ -146,6 +155,9 @@ class Evidence:
             )
             ranking += [group[i] for i in np.argsort(scores, kind="stable")]
         return ranking
+
+    def _run(self, task: Task) -> Run:
+        return Run(task.candidate, task.entry.instance, task.entry.seed, task.bound or self._settings.cutoff)
 
     def _record_time(self, candidate: Candidate, entry: Entry, bound: float | None, result: Result) -> None:
         time = max(result.seconds if result.time is None else result.time, self._settings.min_time)

@@ -57,7 +57,7 @@ class FinalRace(Race):
 
     def _can_pay(self) -> bool:
         while not super()._can_pay():
-            weakest = self._evidence.ranked(self._alive)[-1]
+            weakest = self._ranked(self._alive)[-1]
             self._alive.remove(weakest)
             self._retired.append(weakest)
         return True
@@ -72,7 +72,7 @@ class FinalRace(Race):
 
     def _spare(self, survives: NDArray[np.bool_]) -> Sequence[bool]:
         stays = survives.copy()
-        for candidate in self._evidence.ranked(self._alive) if stays.sum() < 2 else ():
+        for candidate in self._ranked(self._alive) if stays.sum() < 2 else ():
             stays[self._alive.index(candidate)] |= stays.sum() < 2
         return stays.tolist()
 

@@ -1,6 +1,7 @@
 """The outer loop: alternate sampling and racing until the budget is spent."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -9,11 +10,14 @@ from ..job import Job
 from ..progress import RaceSummary
 from ..runner import OutOfTime, Runner
 from ..runs import Candidate
+from ..samplers.model.quality import QualityModel
 from ..seeds import generator
 from ..store import Store
 from .budget import Budget
+from .certainty import assess, keep_certainty
 from .evidence import Evidence, Task
 from .final import FinalRace, choose_finalists
+from .heats import Heats, runs_in_heats
 from .plan import Plan, Stage, usual_count
 from .race import Outcome, Race
 from .recruiting import Recruiter
@@ -27,9 +31,12 @@ class IteratedRace:
         self._job = job
         self._runner = runner
         self._stream = Stream(job.instances, job.settings, job.seed, job.deterministic)
-        self._recruiter = Recruiter(job, runner.store, self.evidence)
+        self._model = QualityModel(job.space, self.evidence, runner.store, job.seed)
+        self._recruiter = Recruiter(job, runner.store, self.evidence, self._model)
         self._budgets = _budgets(runner.store, job.budget)
         self._iterations = 0
+        self._runs_by_race: list[int] = []
+        self._finalists: list[Candidate] = []
 
     @property
     def elites(self) -> list[Candidate]:
@@ -42,7 +49,13 @@ class IteratedRace:
         self._runner.progress.begin("Tuning", int(job.budget.amount) if job.budget.unit == "runs" else None)
         for budget in self._budgets:
             self.evidence.budget = budget
-            self._spend_budget()
+            pilots = self._run_pilots() if self.evidence.runs_left == math.inf else []
+            if runs_in_heats(job):
+                self._run_heats()
+            else:
+                self._run_iterations(pilots)
+        self._runner.settle()
+        self._assess()
         return self.elites
 
     def mean_cost(self, candidate: Candidate) -> float:
@@ -50,9 +63,24 @@ class IteratedRace:
         mean = self.evidence.table([candidate], list(self.evidence.costs[candidate.id])).mean()
         return float(-mean if self._job.maximize else mean)
 
-    def _spend_budget(self) -> None:
+    def _run_heats(self) -> None:
+        evidence = self.evidence
+        heats = Heats(self._job, evidence, self._stream, self._model)
+        while (room := heats.room(self.elites)) or not self.elites:
+            iteration, spent = self._iterations + 1, evidence.spending.runs
+            newcomers = self._recruit(room, self.elites, iteration, iteration)
+            if self.elites and not newcomers:
+                break
+            outcome = heats.run(self.elites, newcomers)
+            if self.elites and evidence.spending.runs == spent:
+                break
+            planned = iteration + heats.plan.heats(evidence.runs_left)
+            self._conclude(outcome, (iteration, planned), heats.plan.leaders)
+        if self._job.settings.post_selection and evidence.runs_left:
+            self._conclude(heats.play_off(), None, max(3, heats.plan.leaders))
+
+    def _run_iterations(self, pilots: list[Candidate]) -> None:
         job, evidence = self._job, self.evidence
-        pilots = self._run_pilots() if evidence.runs_left == math.inf else []
         plan = Plan(
             job.settings, len(job.space.free), evidence.runs_left, self._stream.length, self._iterations
         )
@@ -93,7 +121,7 @@ class IteratedRace:
         race = Race(
             self.evidence, self._job.settings, entrants, self._stream.onwards(0), plan.elites, stage.allowance
         )
-        self._conclude(race.run(), stage, plan.elites)
+        self._conclude(race.run(), (stage.iteration, stage.planned), plan.elites)
 
     def _later_race(self, stage: Stage, most_elites: int) -> bool:
         """Race the elites against newcomers; False if there are none, or no time to run them."""
@@ -110,7 +138,7 @@ class IteratedRace:
         outcome = race.run()
         if evidence.spending.runs == spent:
             return False
-        self._conclude(outcome, stage, most_elites)
+        self._conclude(outcome, (stage.iteration, stage.planned), most_elites)
         return True
 
     def _recruit(
@@ -129,8 +157,8 @@ class IteratedRace:
             )
         return self._stream.onwards(0 if job.deterministic else seen)
 
-    def _conclude(self, outcome: Outcome, stage: Stage | None, most_elites: int) -> None:
-        """Take the elites from a race, and put the race on record. The final race has no stage."""
+    def _conclude(self, outcome: Outcome, turn: tuple[int, int] | None, most_elites: int) -> None:
+        """Take the elites from a race, and put it on record. `turn` is (iteration, planned), if not final."""
         evidence = self.evidence
         if not outcome.survivors:
             raise WorkError(
@@ -140,12 +168,13 @@ class IteratedRace:
         if not evidence.has_success():
             raise self._runner.give_up()
         self.elites_by_race.append(outcome.survivors[:most_elites])
-        if stage:
-            self._iterations = stage.iteration
+        self._runs_by_race.append(evidence.spending.runs)
+        self._finalists = outcome.survivors if turn else outcome.entrants
+        self._iterations, planned = turn or (self._iterations, self._iterations)
         best = self.elites[0]
         summary = RaceSummary(
-            number=stage and stage.iteration,
-            planned=stage.planned if stage else self._iterations,
+            number=turn and self._iterations,
+            planned=planned,
             entrants=len(outcome.entrants),
             instances=len(outcome.entries),
             survivors=len(outcome.survivors),
@@ -165,6 +194,12 @@ class IteratedRace:
             },
         )
         self._runner.progress.raced(summary)
+
+    def _assess(self) -> None:
+        early = bisect_right(self._runs_by_race, self.evidence.spending.runs / 2)
+        leader = self.elites_by_race[early - 1][0] if early else None
+        certainty = assess(self._job, self.evidence, self._model, self.elites[0], self._finalists, leader)
+        keep_certainty(self._runner.store, certainty)
 
 
 def _budgets(store: Store, budget: Budget) -> list[Budget]:

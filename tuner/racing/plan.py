@@ -38,7 +38,8 @@ class Plan:
         """`entries` is how many a deterministic target has; `done` counts earlier budgets' iterations."""
         self._settings = settings
         self._entries = entries or math.inf
-        self._leading = settings.new_instances * settings.block_size if settings.elitist else 0
+        self._mu = settings.budgeted_steps
+        self._leading = settings.leading_steps if settings.elitist else 0
         iterations = settings.iterations or usual_count(parameters)
         self.elites = settings.min_survivors or usual_count(parameters)
         while _runs_needed(settings, iterations, self.elites, self._entries) > runs:
@@ -56,8 +57,8 @@ class Plan:
         """The opening race, which takes place however few runs are left."""
         self.iteration = 1
         allowance = self._allowance(left)
-        size = self._settings.configurations or allowance // self._price(self._mu(), 1)
-        size = min(max(size, self.elites + 1), _LARGEST_RACE, max(2, int(left) // self._price(self._mu(), 0)))
+        size = self._settings.configurations or allowance // self._price(self._mu, 1)
+        size = min(max(size, self.elites + 1), _LARGEST_RACE, max(2, int(left) // self._price(self._mu, 0)))
         return Stage(1, self.planned, allowance, min(size, int(left)), 0)
 
     def next_stage(self, left: float, elites: int, seen: int) -> Stage | None:
@@ -75,7 +76,7 @@ class Plan:
         settings = self._settings
         reused = elites * seen if settings.elitist else 0
         leading = int(min(self._leading, self._entries - seen))
-        attempts = [(leading, self._mu(), self.iteration), (0, self._mu(), self.iteration), (0, 1, 1)]
+        attempts = [(leading, self._mu, self.iteration), (0, self._mu, self.iteration), (0, 1, 1)]
         for leading, mu, iteration in attempts if settings.elitist else attempts[:1]:
             old_and_leading = seen + leading if settings.elitist else 0
             size = min(_LARGEST_RACE, (allowance + reused) // self._price(mu, iteration, old_and_leading))
@@ -95,9 +96,6 @@ class Plan:
         share = self._settings.runs_per_iteration or left // (self.planned - self.iteration + 1)
         return int(min(share, left))
 
-    def _mu(self) -> int:
-        return _mu(self._settings)
-
     def _price(self, mu: int, iteration: int, old_and_leading: int = 0) -> int:
         """The runs budgeted for each configuration."""
         between = self._settings.steps_between_tests
@@ -105,16 +103,8 @@ class Plan:
         return int(min(price, self._entries))
 
 
-def _mu(settings: RaceSettings) -> int:
-    return max(settings.first_test_step, math.ceil(settings.mu / settings.block_size) * settings.block_size)
-
-
 def _runs_needed(settings: RaceSettings, iterations: int, elites: int, entries: float) -> int:
-    mu, between, leading = (
-        _mu(settings),
-        settings.steps_between_tests,
-        settings.new_instances * settings.block_size,
-    )
+    mu, between, leading = settings.budgeted_steps, settings.steps_between_tests, settings.leading_steps
     if not settings.elitist:
         price = mu + 5 * between
     elif iterations <= 5:

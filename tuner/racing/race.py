@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -62,9 +62,12 @@ class Race:
             while self._alive and self._upcoming(1) and not self._is_over() and self._can_pay():
                 self._take_step()
         raced = self._entries[: self._step]
-        within = None if self._settings.elitist else {entry.position for entry in raced}
-        survivors = self._evidence.ranked(self._contenders(), within)
-        return Outcome(self._entrants, raced, self._eliminated, survivors)
+        return Outcome(self._entrants, raced, self._eliminated, self._ranked(self._contenders()))
+
+    def _ranked(self, candidates: Sequence[Candidate]) -> list[Candidate]:
+        """Best first. Without elitism, only the entries of this race count."""
+        raced = {entry.position for entry in self._entries[: self._step]}
+        return self._evidence.ranked(candidates, None if self._settings.elitist else raced)
 
     def _take_step(self) -> None:
         (entry,) = self._upcoming(1)
@@ -89,7 +92,7 @@ class Race:
         return (
             len(self._alive) <= self._min_survivors
             or self._evidence.spending.runs + next_runs > self._last_run
-            or (settings.elitist and 0 < settings.elitist_limit <= self._fruitless_tests)
+            or self._fruitless_tests >= settings.most_fruitless_tests
         )
 
     def _can_pay(self) -> bool:
@@ -109,7 +112,18 @@ class Race:
             if len(tasks) + len(more) > self._evidence.runs_left:
                 break
             tasks += more
-        self._evidence.gather(tasks)
+        self._evidence.gather(tasks, likely=self._likely_tasks())
+
+    def _likely_tasks(self) -> Iterator[Task]:
+        """What the living will need if they all stay, as far as the race can pay for it."""
+        left = self._last_run - self._evidence.spending.runs
+        for steps in count(1):
+            entries = self._upcoming(steps)
+            if self._settings.capping or len(entries) < steps or left <= 0:
+                return
+            tasks = self._missing(entries[-1:])
+            left -= len(tasks)
+            yield from tasks
 
     def _certain_steps(self) -> int:
         """Steps up to the next test, whose runs can all start at once.

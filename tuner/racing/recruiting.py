@@ -7,6 +7,7 @@ from ..job import Job
 from ..runs import Candidate, config_key
 from ..samplers import make_sampler
 from ..samplers.base import Proposal, Request, sobol_draws
+from ..samplers.model.quality import QualityModel
 from ..seeds import generator
 from ..store import Store
 from .evidence import Evidence
@@ -15,11 +16,11 @@ _PATIENCE = 20_000  # forbidden or known points in a row
 
 
 class Recruiter:
-    def __init__(self, job: Job, store: Store, evidence: Evidence) -> None:
+    def __init__(self, job: Job, store: Store, evidence: Evidence, model: QualityModel) -> None:
         self._job = job
         self._store = store
         self._evidence = evidence
-        self._sampler = make_sampler(job.sampler, job.space, job.settings, job.seed)
+        self._sampler = make_sampler(job.sampler, job.space, job.settings, job.seed, model)
         self._rounds = 0
 
     def newcomers(
@@ -29,10 +30,13 @@ class Recruiter:
         self._rounds += 1
         taken = self._evidence.config_keys
         rng = generator(self._job.seed, "sampler", self._rounds)
-        proposals = self._propose(Request(count, iteration, planned, elites, self._evidence, taken, rng))
+        request = Request(count, iteration, planned, elites, self._evidence, taken, rng)
         note = f"proposals/{self._rounds}"
         if (stored := self._store.note(note)) is not None:
+            if self._sampler.has_state:
+                self._propose(request)
             return [Candidate(*fields) for fields in stored]
+        proposals = self._propose(request)
         numbered = self._store.candidates(proposal.config for proposal in proposals)
         newcomers = [
             c._replace(parent=proposal.parent) for c, proposal in zip(numbered, proposals, strict=True)

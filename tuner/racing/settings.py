@@ -33,17 +33,21 @@ class Capping:
 
 @dataclass(frozen=True)
 class RaceSettings:
-    """How races are planned and decided. None means: computed from the space and the budget."""
+    """How races are planned and decided. None leaves the choice to the tuner.
+
+    The model sampler has a schedule of its own. Any option that shapes a race (see `shapes_races`) brings
+    back irace's, whose defaults are in brackets.
+    """
 
     test: TestName | None = None  # friedman, or t-test with capping
     confidence: float = 0.95
-    first_test: int = 5  # blocks before the first test
-    each_test: int = 1  # blocks between tests
+    first_test: int | None = None  # blocks before the first test (5)
+    each_test: int | None = None  # blocks between tests (1)
     block_size: int = 1  # consecutive instances that stay together
-    mu: int = 5  # instances budgeted for each configuration
+    mu: int | None = None  # instances budgeted for each configuration (5)
     elitist: bool = True  # keep and protect the elites' results
-    new_instances: int = 1  # unseen blocks that open each later race
-    elitist_limit: int = 2  # tests in a row without an elimination that end a race; 0 for no limit
+    new_instances: int | None = None  # unseen blocks that open each later race (1)
+    elitist_limit: int | None = None  # tests in a row that drop nobody and end a race; 0: no limit (2)
     iterations: int | None = None
     runs_per_iteration: int | None = None
     configurations: int | None = None  # in each race
@@ -69,10 +73,9 @@ class RaceSettings:
         positive_number("min_time", self.min_time)
         if self.cutoff is not None:
             positive_number("cutoff", self.cutoff)
-        if self.first_test % self.each_test:
-            raise InputError(
-                f"first_test ({self.first_test}) must be a multiple of each_test ({self.each_test})."
-            )
+        if self.first_test_step % self.steps_between_tests:
+            first = self._usual("first_test")
+            raise InputError(f"first_test ({first}) must be a multiple of each_test ({self.each_test}).")
         if self.capping and not (self.elitist and self.cutoff):
             raise InputError(
                 "Capping needs elitist racing and a cutoff. Set a cutoff, or switch capping off."
@@ -84,11 +87,30 @@ class RaceSettings:
 
     @property
     def first_test_step(self) -> int:
-        return self.first_test * self.block_size
+        return self._usual("first_test") * self.block_size
 
     @property
     def steps_between_tests(self) -> int:
-        return self.each_test * self.block_size
+        return self._usual("each_test") * self.block_size
+
+    @property
+    def budgeted_steps(self) -> int:
+        """irace's μ: whole blocks, and no fewer than the first test needs."""
+        return max(self.first_test_step, math.ceil(self._usual("mu") / self.block_size) * self.block_size)
+
+    @property
+    def leading_steps(self) -> int:
+        return self._usual("new_instances") * self.block_size
+
+    @property
+    def most_fruitless_tests(self) -> float:
+        return (self.elitist and self._usual("elitist_limit")) or math.inf
+
+    @property
+    def shapes_races(self) -> bool:
+        """Whether the user set an option that has its meaning only in irace's schedule."""
+        given = any(getattr(self, name) is not None for name in (*_USUAL, *_SIZES))
+        return given or self.block_size > 1 or not self.elitist or self.capping is not None
 
     @property
     def timeout_cost(self) -> float:
@@ -104,7 +126,13 @@ class RaceSettings:
         capped = bound is not None and cost >= bound
         return self.cutoff if capped and self.capping.capped_costs_cutoff else cost
 
+    def _usual(self, name: str) -> int:
+        given = getattr(self, name)
+        return _USUAL[name] if given is None else given
 
+
+_USUAL = {"first_test": 5, "each_test": 1, "mu": 5, "new_instances": 1, "elitist_limit": 2}
+_SIZES = ("iterations", "runs_per_iteration", "configurations")
 _LEAST = {
     "first_test": 1,
     "each_test": 1,

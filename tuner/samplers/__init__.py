@@ -10,9 +10,11 @@ if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
 
     from .base import Sampler
+    from .model.quality import QualityModel
 
 DEFAULT_SAMPLER = "irace"
 SAMPLERS = {
+    "model": "a Gaussian process that learns from every run, in short heats",
     "irace": "irace's own model: samples round the elites, ever more narrowly",
     "tpe": "Optuna's tree-structured Parzen estimator",
     "cmaes": "Optuna's CMA-ES, warm-started from the best so far; TPE for categories",
@@ -36,7 +38,13 @@ def sampler_name(sampler: "str | BaseSampler") -> str:
     return type(sampler).__qualname__
 
 
-def make_sampler(sampler: "str | BaseSampler", space: Space, settings: RaceSettings, seed: int) -> "Sampler":
+def make_sampler(
+    sampler: "str | BaseSampler", space: Space, settings: RaceSettings, seed: int, model: "QualityModel"
+) -> "Sampler":
+    if sampler == "model":
+        from .model.sampler import ModelSampler
+
+        return ModelSampler(space, model)
     if sampler == "irace":
         from .irace import IraceSampler
 

@@ -47,11 +47,10 @@ class Request:
 
 
 class Sampler(Protocol):
-    def propose(self, request: Request) -> list[Proposal]:
-        """Up to `request.count` new configurations, drawn with `request.rng` alone.
+    has_state: bool  # if so, a replay asks it again, to regain that state, but races the stored proposals
 
-        A replay asks again, so that a sampler regains its state, but races the stored proposals.
-        """
+    def propose(self, request: Request) -> list[Proposal]:
+        """Up to `request.count` new configurations, drawn with `request.rng` alone."""
         ...
 
 

@@ -35,6 +35,8 @@ class _Model:
 
 
 class IraceSampler:
+    has_state = True
+
     def __init__(self, space: Space, settings: RaceSettings) -> None:
         self._space = space
         self._settings = settings

@@ -25,6 +25,8 @@ _WARM_START_TRIALS = 20  # the warm start fits the best tenth
 
 
 class OptunaSampler:
+    has_state = True
+
     def __init__(self, space: Space, sampler: str | BaseSampler, seed: int) -> None:
         self._space = space
         self._sampler = sampler

@@ -2,19 +2,21 @@
 
 A mean cost would not do: instances differ in scale by many orders of magnitude, and a candidate that lasts
 meets stronger rivals. So the costs on each entry become normal scores of their ranks, and these are fitted
-as quality(candidate) + level(entry).
+as quality(candidate) + level(entry). Where the user asks for t-tests, and so for the best mean, the costs
+themselves count.
 """
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse, special, stats
+from scipy import sparse, special
 from scipy.sparse.linalg import lsqr
 
+from ..racing.elimination import Costs
 from ..racing.evidence import Evidence
 
+_RANK_WEIGHT = 0.1  # where the goal is a mean: ranks only settle what the costs leave open
 _SHRINKAGE = 0.5  # draws a candidate with few runs towards the average, as half a run there would
 
 
@@ -22,31 +24,46 @@ class Observations(NamedTuple):
     """One element per run, leaving out entries on which all candidates tied."""
 
     candidates: NDArray[np.intp]  # positions in `evidence.candidates`
-    entries: NDArray[np.intp]  # numbered from 0
+    entries: NDArray[np.intp]  # positions in the stream
     scores: NDArray[np.float64]
 
 
-def normal_scores(evidence: Evidence) -> Observations:
-    everyone = list(evidence.candidates.values())
-    ran_on: dict[int, list[int]] = defaultdict(list)
-    for index, candidate in enumerate(everyone):
-        for position in evidence.costs[candidate.id]:
-            ran_on[position].append(index)
+def observations(evidence: Evidence) -> Observations:
+    """Every run as a score of about unit variance, centred on its entry."""
+    rows = {id: row for row, id in enumerate(evidence.candidates)}
     candidates: list[int] = []
     entries: list[int] = []
-    scores: list[float] = []
-    for position, rivals in sorted(ran_on.items()):
-        (costs,) = evidence.table([everyone[index] for index in rivals], [position])
-        if costs.min() < costs.max():
-            candidates += rivals
-            entries += [entries[-1] + 1 if entries else 0] * len(rivals)
-            scores += special.ndtri((stats.rankdata(costs) - 0.5) / len(rivals)).tolist()
-    return Observations(np.array(candidates, np.intp), np.array(entries, np.intp), np.array(scores))
+    costs: list[Costs] = []
+    for position, rivals in sorted(evidence.ran_on.items()):
+        (row,) = evidence.table(rivals, [position])
+        if rivals and row.min() < row.max():
+            candidates += (rows[rival.id] for rival in rivals)
+            entries += [position] * len(rivals)
+            costs.append(row)
+    scores = np.concatenate([np.empty(0), *map(_normal_scores, costs)])
+    if costs and evidence.goal_is_mean:
+        scores = _RANK_WEIGHT * scores + _excesses(costs)
+    return Observations(np.array(candidates, np.intp), np.array(entries, np.intp), scores)
+
+
+def _normal_scores(costs: Costs) -> Costs:
+    """Ties share their middle rank. Two searches take a tenth of the time of scipy's `rankdata`."""
+    ordered = np.sort(costs)
+    return special.ndtri(
+        (ordered.searchsorted(costs) + ordered.searchsorted(costs, "right")) / (2 * len(costs))
+    )
+
+
+def _excesses(costs: list[Costs]) -> Costs:
+    """Costs above their entry's mean, all on one scale, so that a rare disaster counts in full."""
+    largest = max(np.abs(row).max() for row in costs)  # or the squares of huge costs would overflow
+    excesses = np.concatenate([row / largest - (row / largest).mean() for row in costs])
+    return excesses / (excesses.std() or 1)
 
 
 def comparable_scores(evidence: Evidence) -> dict[int, float]:
     """By candidate ID; lower is better. A rejected candidate scores worse than all others."""
-    seen, count = normal_scores(evidence), len(evidence.candidates)
+    seen, count = observations(evidence), len(evidence.candidates)
     quality = np.zeros(count)
     if runs := len(seen.scores):
         rows = np.concatenate([np.arange(runs), np.arange(runs), runs + np.arange(count)])

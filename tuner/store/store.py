@@ -2,11 +2,13 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from ..runs import Candidate, Result, Run, config_key
+from ..runs import Candidate, Result, Run, RunKey, config_key
 from ..space import Configuration
+
+AHEAD = "ahead"  # the phase of a run that an idle worker made before anybody asked for it
 
 _RESULT_COLUMNS = "cost, time, failure, command, output, details, seconds, clock"
 _RUN_COLUMNS = "configuration, instance, seed, bound, attempt, rivals"
@@ -42,6 +44,13 @@ class Store:
     def keep(self, name: str, value: Any) -> None:
         self._database.execute("REPLACE INTO notes VALUES (?, ?)", (name, json.dumps(value)))
 
+    def recall(self, name: str, compute: Callable[[], Any]) -> Any:
+        """The plain value under `name`, computed and kept if absent, so that a replay need not compute it."""
+        if (kept := self.note(name)) is None:
+            self.keep(name, compute())
+            kept = self.note(name)
+        return kept
+
     def candidates(self, configs: Iterable[Configuration]) -> list[Candidate]:
         """Number the configurations; one that the store knows keeps its number."""
         with self._database:
@@ -54,7 +63,7 @@ class Store:
 
     def result(self, run: Run) -> Result | None:
         query = f"SELECT {_RESULT_COLUMNS} FROM runs WHERE ({_RUN_COLUMNS}) = (?, ?, ?, ?, ?, ?)"
-        row = self._database.execute(query, _key(run)).fetchone()
+        row = self._database.execute(query, run.key).fetchone()
         return None if row is None else _result(row)
 
     def save(self, run: Run, phase: str, result: Result) -> None:
@@ -62,13 +71,24 @@ class Store:
         texts = (*map(_storable, (failure, command, output)), details and json.dumps(details))
         self._database.execute(
             f"INSERT INTO runs ({_RUN_COLUMNS}, phase, {_RESULT_COLUMNS}) VALUES ({', '.join('?' * 15)})",
-            (*_key(run), phase, cost, time, *(text or None for text in texts), seconds, clock),
+            (*run.key, phase, cost, time, *(text or None for text in texts), seconds, clock),
         )
 
     def runs(self) -> list[StoredRun]:
-        """All runs, in an order that does not depend on which one ended first."""
-        query = f"SELECT {_RUN_COLUMNS}, phase, {_RESULT_COLUMNS} FROM runs ORDER BY {_RUN_COLUMNS}"
-        return [_stored_run(*row) for row in self._database.execute(query)]
+        """All runs that were asked for, in an order that does not depend on which one ended first."""
+        columns = f"{_RUN_COLUMNS}, phase, {_RESULT_COLUMNS}"
+        query = f"SELECT {columns} FROM runs WHERE phase != ? ORDER BY {_RUN_COLUMNS}"
+        return [_stored_run(*row) for row in self._database.execute(query, (AHEAD,))]
+
+    def made_ahead(self) -> dict[RunKey, float]:
+        """The seconds of each run that nobody has asked for yet."""
+        rows = self._database.execute(f"SELECT {_RUN_COLUMNS}, seconds FROM runs WHERE phase = ?", (AHEAD,))
+        return {row[:-1]: row[-1] for row in rows}
+
+    def adopt(self, run: Run, phase: str) -> None:
+        """A run that was made ahead is now asked for."""
+        query = f"UPDATE runs SET phase = ? WHERE ({_RUN_COLUMNS}) = (?, ?, ?, ?, ?, ?)"
+        self._database.execute(query, (phase, *run.key))
 
     def has_results(self) -> bool:
         """Whether any run has succeeded, that is, whether there is anything to lose."""
@@ -84,7 +104,7 @@ class Store:
         query = "DELETE FROM runs WHERE (configuration, instance, seed, bound, rivals) = (?, ?, ?, ?, ?)"
         with self._database:
             self._database.execute("BEGIN")
-            self._database.executemany(query, [(*key[:4], key[5]) for key in map(_key, runs)])
+            self._database.executemany(query, [(*run.key[:4], run.key[5]) for run in runs])
 
     def clear(self) -> None:
         self._database.executescript(
@@ -94,12 +114,6 @@ class Store:
     def _number(self, key: str) -> int:
         self._database.execute("INSERT OR IGNORE INTO configurations (config) VALUES (?)", (key,))
         return self._database.execute("SELECT id FROM configurations WHERE config = ?", (key,)).fetchone()[0]
-
-
-def _key(run: Run) -> tuple[int, str, int, float, int, str]:
-    # No NULLs here: they would all count as different in the unique index.
-    rivals = " ".join(map(str, run.rivals))
-    return run.candidate.id, run.instance.key, run.seed, run.bound or 0.0, run.attempt, rivals
 
 
 def _storable(text: str | None) -> str | None:

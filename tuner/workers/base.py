@@ -6,15 +6,24 @@ from typing import Protocol
 
 from ..runs import Result, Run, Stop, Target
 
-Deliver = Callable[[int, Result], None]
+Deliver = Callable[[Run, Result], None]
 
 
 class Workers(Protocol):
-    def make(self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None) -> None:
-        """Make the runs, and call `deliver(position, result)` in the calling thread as each one ends.
+    count: int  # runs at a time
 
-        After `seconds`, or on any exception, the runs in flight are ended and the rest are dropped.
+    def make(
+        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
+    ) -> None:
+        """Make the runs, and call `deliver(run, result)` in the calling thread as each one ends.
+
+        Idle workers may start those `ahead`. Nobody waits for these, and a later call may deliver them.
+        After `seconds`, or on any exception, the workers halt.
         """
+        ...
+
+    def halt(self, deliver: Deliver) -> int:
+        """Deliver the runs that have ended, drop those that wait, and end and count those in flight."""
         ...
 
     def close(self) -> None: ...

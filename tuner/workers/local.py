@@ -1,34 +1,40 @@
 """Workers on this machine."""
 
 import math
+import threading
 import time
 from collections import deque
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from queue import Empty, SimpleQueue
 
 from threadpoolctl import threadpool_limits
 
-from ..runs import Result, Run, Stop, Target
+from ..runs import Result, Run, RunKey, Stop, Target
 from .base import Deliver, timed_run
 
 _POLL_SECONDS = 0.2  # an endless wait would not see Ctrl-C on Windows
-
-_Arrivals = SimpleQueue[tuple[int, Result | BaseException]]
 
 
 class CallingThread:
     """One run after another, in the caller's thread, where a debugger and Ctrl-C work as usual."""
 
+    count = 1
+
     def __init__(self, target: Target) -> None:
         self._target = target
 
-    def make(self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None) -> None:
+    def make(
+        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
+    ) -> None:
         deadline, stop = _deadline(seconds), Stop()
-        for position, run in enumerate(runs):
+        for run in runs:
             if time.monotonic() >= deadline:
                 return
-            deliver(position, timed_run(self._target, run, stop))
+            deliver(run, timed_run(self._target, run, stop))
+
+    def halt(self, deliver: Deliver) -> int:
+        return 0
 
     def close(self) -> None:
         pass
@@ -38,52 +44,76 @@ class Threads:
     """For targets that release the GIL: compiled optimisers, and whatever waits for another process."""
 
     def __init__(self, target: Target, count: int) -> None:
+        self.count = count
         self._target = target
-        self._count = count
         self._pool = ThreadPoolExecutor(count, thread_name_prefix="racetune")
         self._one_blas_thread = threadpool_limits(1)
+        self._arrivals: SimpleQueue[tuple[Run, Result | BaseException]] = SimpleQueue()
+        self._loops: list[Future[None]] = []
+        self._stop = Stop()
+        self._lock = threading.Lock()  # for the two below
+        self._waiting: deque[Run] = deque()
+        self._started: set[RunKey] = set()  # and not yet delivered
 
-    def make(self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None) -> None:
-        deadline, stop = _deadline(seconds), Stop()
-        waiting, arrivals = deque(enumerate(runs)), _Arrivals()
-        loops = []
+    def make(
+        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
+    ) -> None:
+        deadline, outstanding = _deadline(seconds), {run.key for run in runs}
         try:
-            for _ in range(min(self._count, len(runs))):
-                loops.append(self._pool.submit(self._work, waiting, arrivals, stop))
-            outstanding = len(runs)
+            self._queue([*runs, *ahead])
             while outstanding and (left := deadline - time.monotonic()) > 0:
                 try:
-                    position, result = arrivals.get(timeout=min(left, _POLL_SECONDS))
+                    run, result = self._arrivals.get(timeout=min(left, _POLL_SECONDS))
                 except Empty:
                     continue
+                with self._lock:
+                    self._started.discard(run.key)
                 if isinstance(result, BaseException):
                     raise result
-                deliver(position, result)
-                outstanding -= 1
+                deliver(run, result)
+                outstanding.discard(run.key)
         finally:
-            stop.set()
-            wait(loops)
-            while not arrivals.empty():  # these had finished before the stop
-                position, result = arrivals.get()
-                if isinstance(result, Result):
-                    deliver(position, result)
+            if outstanding:
+                self.halt(deliver)
+
+    def halt(self, deliver: Deliver) -> int:
+        self._stop.set()
+        wait(self._loops)
+        arrived = [self._arrivals.get() for _ in range(self._arrivals.qsize())]
+        cut_short = len(self._started) - len(arrived)
+        self._stop, self._waiting, self._started = Stop(), deque(), set()
+        for run, result in arrived:
+            if isinstance(result, Result):
+                deliver(run, result)
+        return cut_short
 
     def close(self) -> None:
+        self._stop.set()
         self._pool.shutdown()
         self._one_blas_thread.restore_original_limits()
 
-    def _work(self, waiting: deque[tuple[int, Run]], arrivals: _Arrivals, stop: Stop) -> None:
+    def _queue(self, runs: Sequence[Run]) -> None:
+        """Replace the runs that wait. A loop that finds no thread free starts later, and finds no work."""
+        with self._lock:
+            self._waiting = deque(run for run in runs if run.key not in self._started)
+            loops = min(self.count, len(self._waiting))
+        self._loops = [loop for loop in self._loops if not loop.done()]
+        for _ in range(loops):
+            self._loops.append(self._pool.submit(self._work, self._stop))
+
+    def _work(self, stop: Stop) -> None:
         while not stop.is_set():
-            try:
-                position, run = waiting.popleft()
-            except IndexError:
-                return
+            with self._lock:
+                if not self._waiting:
+                    return
+                run = self._waiting.popleft()
+                self._started.add(run.key)
             try:
                 result = timed_run(self._target, run, stop)
             except BaseException as error:
                 result = error
             if not stop.is_set():  # or else the run may have been cut short
-                arrivals.put((position, result))
+                self._arrivals.put((run, result))
 
 
 def _deadline(seconds: float | None) -> float:

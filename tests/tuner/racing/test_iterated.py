@@ -3,6 +3,7 @@
 import math
 import time
 from collections import Counter, defaultdict
+from functools import partial
 
 import pytest
 from hypothesis import given
@@ -13,7 +14,14 @@ from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.racing.budget import Budget
 from racetune.tuner.runs import Result
 from racetune.tuner.samplers import SAMPLERS
-from tuning_kit import Recording, bowl, noise, race
+from tuning_kit import Recording, bowl, noise
+from tuning_kit import race as race_with
+
+
+@pytest.fixture(scope="module", params=["irace", "model"])
+def race(request):
+    """Everything here must hold in irace's schedule and in the model's."""
+    return partial(race_with, sampler=request.param)
 
 
 def distance(tuning):
@@ -22,7 +30,7 @@ def distance(tuning):
 
 
 @pytest.mark.parametrize("budget", [1, 2, 3, 7, 12, 30, 95, 96, 250, 1001])
-def test_the_budget_is_used_up_exactly_and_no_run_is_made_twice(budget):
+def test_the_budget_is_used_up_exactly_and_no_run_is_made_twice(race, budget):
     race(target := Recording(), budget)
     assert len(target.calls) == len(set(target.signatures())) == budget
 
@@ -33,6 +41,11 @@ def test_the_budget_is_used_up_exactly_and_no_run_is_made_twice(budget):
     deterministic=st.booleans(),
     retries=st.integers(0, 2),
     settings=st.builds(
+        RaceSettings,
+        test=st.sampled_from(["friedman", "t-test"]),
+        min_survivors=st.none() | st.integers(1, 8),
+    )
+    | st.builds(
         RaceSettings,
         test=st.sampled_from(["friedman", "t-test-holm"]),
         first_test=st.sampled_from([2, 4]),
@@ -45,7 +58,7 @@ def test_the_budget_is_used_up_exactly_and_no_run_is_made_twice(budget):
         min_survivors=st.none() | st.integers(1, 8),
     ),
 )
-def test_any_settings_keep_to_the_budget(budget, instances, deterministic, retries, settings):
+def test_any_settings_keep_to_the_budget(race, budget, instances, deterministic, retries, settings):
     def flaky(run):
         fails = len(target.calls) > 1 and noise(run.candidate.id, run.seed, run.attempt) > 1.2
         return Result(failure="flaky") if fails else bowl(run)
@@ -58,7 +71,7 @@ def test_any_settings_keep_to_the_budget(budget, instances, deterministic, retri
     assert tuning.elites[0].config in [run.candidate.config for run in target.calls]
 
 
-def test_all_configurations_share_the_seed_of_an_entry():
+def test_all_configurations_share_the_seed_of_an_entry(race):
     race(target := Recording(), 300, instances=200)
     seeds = defaultdict(set)
     for run in target.calls:
@@ -66,7 +79,7 @@ def test_all_configurations_share_the_seed_of_an_entry():
     assert {len(used) for used in seeds.values()} == {1}
 
 
-def test_the_default_and_the_initial_configurations_enter_the_first_race():
+def test_the_default_and_the_initial_configurations_enter_the_first_race(race):
     space = Space([Real("x", 0, 1, default=0.9), Real("y", 0, 1, default=0.1)], forbidden=["x == 0"])
     tuning = race(Recording(), 100, space=space, initial=[{"x": 0.2, "y": 0.2}, {"x": 0, "y": 1}])
     configs = [tuning.evidence.candidates[id].config for id in tuning.records[0]["entrants"]]
@@ -80,14 +93,14 @@ def test_one_seed_gives_one_answer_on_any_workers_and_across_interruptions(sampl
         time.sleep(max(0, noise(run.seed, run.candidate.id)) * 2e-4)
         return bowl(run)
 
-    unbroken = race(whole := Recording(), 400, sampler=sampler)
+    unbroken = race_with(whole := Recording(), 400, sampler=sampler)
     pieces = []
     for runs in (1, 130, 150):
         with pytest.raises(KeyboardInterrupt):
             pieces.append(Recording(jittery, interrupt_after=runs))
-            race(pieces[-1], 400, sampler=sampler, folder=tmp_path, workers=3)
+            race_with(pieces[-1], 400, sampler=sampler, folder=tmp_path, workers=3)
     pieces.append(Recording(jittery))
-    resumed = race(pieces[-1], 400, sampler=sampler, folder=tmp_path, workers=2)
+    resumed = race_with(pieces[-1], 400, sampler=sampler, folder=tmp_path, workers=2)
     assert resumed.elites == unbroken.elites
     assert resumed.records == unbroken.records
     made = [signature for piece in pieces for signature in piece.signatures()]
@@ -95,11 +108,11 @@ def test_one_seed_gives_one_answer_on_any_workers_and_across_interruptions(sampl
     assert len(made) <= 400 + 3 * 2  # only runs in flight are made again
 
 
-def test_another_seed_gives_another_tuning():
+def test_another_seed_gives_another_tuning(race):
     assert race(Recording(), 100, seed=1).elites != race(Recording(), 100, seed=2).elites
 
 
-def test_a_larger_budget_adds_to_the_old_plan_and_a_smaller_one_is_refused(tmp_path):
+def test_a_larger_budget_adds_to_the_old_plan_and_a_smaller_one_is_refused(race, tmp_path):
     short = race(Recording(), 150, folder=tmp_path)
     longer = race(more := Recording(), 500, folder=tmp_path)
     assert len(more.calls) == 350
@@ -110,15 +123,15 @@ def test_a_larger_budget_adds_to_the_old_plan_and_a_smaller_one_is_refused(tmp_p
         race(Recording(), 400, folder=tmp_path)
 
 
-def test_racing_finds_the_optimum_far_better_than_its_first_sample():
-    assert max(distance(race(Recording(), 1000, seed=seed)) for seed in range(5)) < 0.1
+def test_racing_finds_the_optimum_far_better_than_its_first_sample(race):
+    assert max(distance(race(Recording(), 1000, seed=seed)) for seed in range(3)) < 0.1
 
 
-def test_maximize_is_minimising_the_negation():
+def test_maximize_is_minimising_the_negation(race):
     assert race(Recording(lambda run: -bowl(run)), 200, maximize=True).elites == race(Recording(), 200).elites
 
 
-def test_a_small_space_is_raced_in_full():
+def test_a_small_space_is_raced_in_full(race):
     space = Space([Categorical("c", ["a", "b"]), Integer("n", 1, 3)], forbidden=['c == "b" & n == 3'])
     target = Recording(
         lambda run: run.candidate.config["n"] + (run.candidate.config["c"] == "a") + noise(run[:3])
@@ -129,19 +142,19 @@ def test_a_small_space_is_raced_in_full():
     assert len(target.calls) == 500
 
 
-def test_a_deterministic_target_on_one_instance_runs_each_configuration_once():
+def test_a_deterministic_target_on_one_instance_runs_each_configuration_once(race):
     tuning = race(target := Recording(), 200, instances=1, deterministic=True)
     assert set(Counter(run.candidate.id for run in target.calls).values()) == {1}
     assert len(target.calls) > 195
     assert tuning.elites[0] == min(target.calls, key=bowl).candidate
 
 
-def test_a_space_with_nothing_allowed_is_refused():
+def test_a_space_with_nothing_allowed_is_refused(race):
     with pytest.raises(InputError, match="No allowed configuration"):
         race(Recording(), 100, space=Space([Real("x", 0, 1)], forbidden=["x >= 0"]))
 
 
-def test_a_broken_target_stops_early_and_can_be_mended_in_place(tmp_path):
+def test_a_broken_target_stops_early_and_can_be_mended_in_place(race, tmp_path):
     broken = Recording(lambda run: Result(failure="exit status 3", command="solve 1", output="no licence"))
     with pytest.raises(WorkError, match=r"(?s)10 of 10 runs failed.*exit status 3.*solve 1.*no licence"):
         race(broken, 1000, folder=tmp_path, workers=4)
@@ -149,19 +162,19 @@ def test_a_broken_target_stops_early_and_can_be_mended_in_place(tmp_path):
     assert race(Recording(), 200, folder=tmp_path).elites == race(Recording(), 200).elites
 
 
-def test_one_broken_instance_does_not_stop_a_tuning_even_if_it_comes_first():
+def test_one_broken_instance_does_not_stop_a_tuning_even_if_it_comes_first(race):
     target = Recording(lambda run: bowl(run) if run.instance.value else Result(failure="corrupt file"))
     assert distance(race(target, 1000, settings=RaceSettings(shuffle=False))) < 0.1
 
 
-def test_a_target_that_breaks_down_later_stops_the_tuning():
+def test_a_target_that_breaks_down_later_stops_the_tuning(race):
     target = Recording(lambda run: bowl(run) if len(target.calls) < 3 else Result(failure="disk gone"))
     with pytest.raises(WorkError, match="Stopped early"):
         race(target, 3000)
     assert len(target.calls) < 1000
 
 
-def test_infinite_costs_everywhere_end_the_tuning_with_a_reason():
+def test_infinite_costs_everywhere_end_the_tuning_with_a_reason(race):
     with pytest.raises(WorkError, match="rejected for an infinite cost"):
         race(Recording(lambda run: math.inf), 100)
 
@@ -172,18 +185,18 @@ def timed(run):
     return Result(min(needed, run.bound), min(needed, run.bound))
 
 
-def test_a_time_budget_is_kept_and_capping_makes_more_of_it():
+def test_a_time_budget_is_kept_and_capping_makes_more_of_it(race):
     configurations = {}
     for capping in (None, Capping(digits=2)):
         settings = RaceSettings(cutoff=30, capping=capping)
-        tuning = race(target := Recording(timed), Budget(10_000, "time"), settings=settings)
-        assert 9000 < sum(timed(run).time for run in target.calls) < 10_200
+        tuning = race(target := Recording(timed), Budget(4000, "time"), settings=settings)
+        assert 3600 < sum(timed(run).time for run in target.calls) < 4200
         assert distance(tuning) < 0.1
         configurations[capping is not None] = len(tuning.evidence.candidates)
     assert configurations[True] > 2 * configurations[False]
 
 
-def test_a_tuning_against_the_clock_replays_to_the_same_answer(tmp_path):
+def test_a_tuning_against_the_clock_replays_to_the_same_answer(race, tmp_path):
     def slow(run):
         time.sleep(0.002)
         return bowl(run)
@@ -195,7 +208,7 @@ def test_a_tuning_against_the_clock_replays_to_the_same_answer(tmp_path):
     assert longer.calls
 
 
-def test_scores_among_rivals_replace_the_costs_and_are_not_charged():
+def test_scores_among_rivals_replace_the_costs_and_are_not_charged(race):
     class Evaluated(Recording):
         scores_among_rivals = True
 

@@ -98,7 +98,7 @@ def test_a_sampler_that_runs_dry_is_topped_up():
 
 @pytest.mark.parametrize("sampler", ["tep", optuna.samplers.TPESampler])
 def test_what_is_not_a_sampler_is_refused_with_the_choices(sampler):
-    with pytest.raises(InputError, match="irace, tpe, cmaes, qmc, random"):
+    with pytest.raises(InputError, match="model, irace, tpe, cmaes, qmc, random"):
         race(Recording(), 100, sampler=sampler)
 
 

@@ -1,0 +1,1 @@
+"""A Gaussian process on the quality of configurations, and the sampler that it guides."""

@@ -1,0 +1,99 @@
+"""Thompson sampling among variations of the most promising configurations."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...runs import config_key
+from ...space import Configuration, Space
+from ..base import Proposal, Request, sobol_draws
+from .encoding import Floats
+from .process import one_blas_thread
+from .quality import MOST_MODELLED, Posterior, QualityModel
+
+_PATIENCE = 200
+_PARENTS = 24
+_VARIATIONS = 300  # of those parents
+_REFINEMENTS = 150  # variations of the most promising variations
+_STRANGERS = 40  # from anywhere
+_MOST_FROM_A_POOL = 150
+_KNOWN_PER_NEWCOMER = 30  # modelled configurations, above which the model is not worth its cost
+_BOLDNESS = (1.6, 0.6)  # scales the draws at the start and the end of the budget: explore, then settle
+_STEP = 0.27  # typical, as a share of the range
+_DIFFERENCE_SHARE = 0.4  # of the steps, taken as in differential evolution
+_FEWEST_FOR_DIFFERENCES = 10  # parents
+_CATEGORY_CHANGE = 0.25  # chance that a category is drawn again, once it is picked for change
+
+
+class ModelSampler:
+    has_state = False
+
+    def __init__(self, space: Space, model: QualityModel) -> None:
+        self._space = space
+        self._model = model
+        self._encoding = model.encoding
+
+    def propose(self, request: Request) -> list[Proposal]:
+        if request.elites and request.count < min(len(request.taken), MOST_MODELLED) / _KNOWN_PER_NEWCOMER:
+            return request.collect(self._unguided(request), _PATIENCE)
+        posterior = self._model.posterior() if request.elites else None
+        if posterior is None:
+            return request.collect(sobol_draws(self._space, request.rng), _PATIENCE)
+        with one_blas_thread():
+            return request.collect(self._guided(posterior, request))
+
+    def _guided(self, posterior: Posterior, request: Request) -> Iterator[Proposal]:
+        """The best of a pool in each draw from the posterior; a new pool when that is well picked over."""
+        taken, evidence = set(request.taken), request.evidence
+        boldness = float(np.interp(evidence.budget.share_used(evidence.spending), (0, 1), _BOLDNESS))
+        while True:
+            configs, points = self._pool(posterior, request)
+            rows = {key: row for row, key in enumerate(map(config_key, configs)) if key not in taken}
+            if not rows:
+                return
+            keys, count = list(rows), min(request.count, len(rows), _MOST_FROM_A_POOL)
+            draws = posterior.process.draw(points[list(rows.values())], count, request.rng, boldness)
+            for draw in draws:
+                draws[:, winner := int(draw.argmin())] = np.inf
+                taken.add(keys[winner])
+                yield Proposal(configs[rows[keys[winner]]])
+
+    def _unguided(self, request: Request) -> Iterator[Proposal | None]:
+        """For the many tiny races that end irace's schedule, which are not worth a model each."""
+        elites = self._encoding.encode(elite.config for elite in request.elites)
+        while True:
+            configs, _ = self._encoding.decode(self._vary(elites, 1, request.rng))
+            yield Proposal(configs[0]) if configs else None
+
+    def _pool(self, posterior: Posterior, request: Request) -> tuple[list[Configuration], Floats]:
+        rng, evidence = request.rng, request.evidence
+        allowed = (id for id in posterior.qualities if id not in evidence.rejected)
+        leading = sorted(allowed, key=posterior.qualities.__getitem__)[:_PARENTS]
+        # The elites count too: where irace's races choose them, they may know better than the model.
+        parents = {id: evidence.candidates[id].config for id in (*leading, *(e.id for e in request.elites))}
+        strangers = rng.random((_STRANGERS, len(self._encoding.levels)))
+        varied = self._vary(self._encoding.encode(parents.values()), _VARIATIONS, rng)
+        configs, points = self._encoding.decode(np.vstack([varied, strangers]))
+        if not configs:
+            return configs, points
+        promising = points[np.argsort(posterior.process.mean(points))[:20]]
+        more_configs, more_points = self._encoding.decode(self._vary(promising, _REFINEMENTS, rng))
+        return configs + more_configs, np.vstack([points, more_points])
+
+    def _vary(self, parents: Floats, count: int, rng: np.random.Generator) -> Floats:
+        """Each child changes its own share of the parameters, by its own size of step."""
+        shape = (count, parents.shape[1])
+        fresh, points = rng.random(shape), parents[rng.integers(len(parents), size=count)]
+        points = np.where(np.isnan(points), fresh, points)  # in case the parameter becomes active
+        changes = rng.random(shape) < rng.uniform(0.15, 1, (count, 1))
+        moved = points + changes * rng.standard_normal(shape) * _STEP * np.exp(
+            rng.uniform(-1, 0.7, (count, 1))
+        )
+        if len(parents) >= _FEWEST_FOR_DIFFERENCES:  # these steps follow ridges, and shrink as parents agree
+            a, b = parents[rng.integers(len(parents), size=(2, count))]
+            along = points + np.nan_to_num(a - b) * rng.uniform(0.3, 0.9, (count, 1))
+            moved = np.where(rng.random((count, 1)) < _DIFFERENCE_SHARE, along, moved)
+        moved = 1 - np.abs(1 - moved % 2)  # reflected: clipping would pile children up at the ends of a range
+        moved = np.where(rng.random(shape) < 1 / shape[1], fresh, moved)  # or a weak parameter gets stuck
+        redrawn = np.where(changes & (rng.random(shape) < _CATEGORY_CHANGE), fresh, points)
+        return np.where(self._encoding.levels > 0, redrawn, moved)
