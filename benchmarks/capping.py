@@ -1,9 +1,10 @@
 """Adaptive capping on the solver of examples/capping: the time that it saves, and what the answer loses.
 
-    python benchmarks/capping.py [--seeds 8] [--budget 300] [--sampler NAME]
+    python benchmarks/capping.py [--seeds 6] [--budget 300] [--sampler NAME] [--out FOLDER]
 
 Each seed tunes twice with the same number of runs and the same cutoff, with and without capping. Both winners
 then run on unseen formulas. Times are the solver's CPU seconds, so other work on the machine does not count.
+With --out, an interrupted measurement resumes.
 """
 
 import argparse
@@ -20,7 +21,7 @@ from racetune import Capping, RaceSettings, Space, tune
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "capping"
 SOLVER = runpy.run_path(str(EXAMPLE / "solver.py"))
-CUTOFF = 0.5
+CUTOFF = 0.25
 UNSEEN = range(101, 201)
 
 
@@ -32,19 +33,24 @@ def solving_time(config: Mapping[str, Any], instance: str, seed: int, bound: flo
     return time.process_time() - start
 
 
-def measure(capping: Capping | None, **options: Any) -> tuple[float, float]:
+def measure(capping: Capping | None, folder: Path | None, **options: Any) -> tuple[float, float]:
     """The solver's time in the whole tuning, and the winner's mean time on unseen formulas."""
     space, race = Space.from_irace(EXAMPLE / "parameters.txt"), RaceSettings(cutoff=CUTOFF, capping=capping)
-    tuning = tune(solving_time, space, EXAMPLE / "instances.txt", race=race, workers=1, **options)
-    unseen = [solving_time(tuning.best, str(number), number, CUTOFF) for number in UNSEEN]
-    return sum(tuning.runs["cost"]), fmean(unseen)
+    out = folder and folder / f"{'capping' if capping else 'plain'}-{options['seed']}"
+    training = EXAMPLE / "instances.txt"
+    tuning = tune(
+        solving_time, space, training, test_instances=UNSEEN, race=race, workers=1, out=out, **options
+    )
+    assert tuning.validation
+    return sum(tuning.runs["cost"]), fmean(tuning.validation.runs["cost"])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=8)
+    parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--budget", type=int, default=300)
     parser.add_argument("--sampler", default=argparse.SUPPRESS)
+    parser.add_argument("--out", type=Path, dest="folder")
     options = vars(parser.parse_args())
     print(f"{'':6}{'Solver time in tuning, s':>28}{'Winner on unseen, ms':>28}")
     print(f"{'Seed':6}" + f"{'plain':>14}{'capping':>14}" * 2)

@@ -46,4 +46,4 @@ def test_capping(tmp_path):
     runs = pd.read_csv(tmp_path / answer["out"] / "runs.csv")
     assert answer["elites"][0]["arguments"].startswith("--rule ")
     assert (runs["cost"] <= runs["bound"]).all()
-    assert runs["cost"].min() < runs["bound"].max() == 0.5
+    assert runs["cost"].min() < runs["bound"].max() == 0.25

@@ -6,6 +6,7 @@ import sys
 import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
+from itertools import chain
 from pathlib import Path
 
 from ..._errors import InputError, WorkError
@@ -62,18 +63,23 @@ def _test(flags: Flags, asked: Request) -> None:
         options.print_json(tested.to_json())
     else:
         print(f"\n{render([costs_table(tested.validation)])}")
-        _print_files(f"Files in {folder}:", written_files(folder))
+        _print_files(f"Files in {folder}:", written_files(folder, tested.validation.maximize))
     sys.stdout.flush()
     warn_of_failures(tested.failures, folder)
 
 
 def _check(flags: Flags, asked: Request) -> None:
-    with _users_code(flags):
-        lines = list(check(asked.study.job))
+    lines = chain((f"{label}: {text}" for label, text in asked.study.details.items()), check(asked.study.job))
+
+    def next_line() -> str | None:
+        with _users_code(flags):
+            return next(lines, None)
+
     if flags.json:
-        options.print_json({"check": lines})
-    else:
-        print(*(f"{label}: {text}" for label, text in asked.study.details.items()), *lines, sep="\n")
+        options.print_json({"check": list(iter(next_line, None))})
+        return
+    while line := next_line():
+        print(line, flush=True)
 
 
 def _progress(folder: Path, asked: Request) -> AbstractContextManager[Progress]:
@@ -104,7 +110,8 @@ def _printing_to_standard_error() -> Iterator[None]:
 
 def _print_tuning(tuning: Tuning) -> None:
     assert tuning.out
-    files = f"Files in {tuning.out}:", written_files(tuning.out)
+    maximize = tuning.validation is not None and tuning.validation.maximize
+    files = f"Files in {tuning.out}:", written_files(tuning.out, maximize)
     print()
     if not tuning.own_target:
         print(render(summary(tuning)))

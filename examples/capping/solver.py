@@ -9,7 +9,7 @@ import random
 import sys
 from collections.abc import Iterator, Mapping
 
-VARIABLES, CLAUSES = 200, 840
+VARIABLES, CLAUSES = 150, 630
 
 
 def formula(number: int) -> list[list[int]]:

@@ -67,9 +67,11 @@ def _write(folder: Path, texts: dict[str, str | None]) -> None:
         ) from None
 
 
-def written_files(folder: Path) -> dict[str, str]:
+def written_files(folder: Path, maximize: bool = False) -> dict[str, str]:
     """The name of each file in the output folder, and what it holds."""
-    return {name: meaning for name, meaning in _MEANINGS.items() if (folder / name).exists()}
+    compare = "racetune compare --maximize" if maximize else "racetune compare"
+    present = (name for name in _MEANINGS if (folder / name).exists())
+    return {name: _MEANINGS[name].replace("racetune compare", compare) for name in present}
 
 
 def _results(validation: Validation) -> str:

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..._errors import whole_number
+from ..._errors import WorkError, whole_number
 from ...stats.formatting import counted
+from ...tuner.failures import describe_failure
 from ...tuner.job import Job
 from ...tuner.racing.settings import RaceSettings
 from ...tuner.runner import Runner
@@ -74,6 +75,9 @@ def measure_configurations(
     runs = [Run(c, instance, seed, settings.cutoff) for instance, _, seed in entries for c in distinct]
     runner.progress.begin("Validating", len(runs))
     results = runner.answer(runs, PHASE).results
+    if all(result.failure is not None for result in results):
+        runner.store.forget(runs)  # so that a mended set-up makes them again
+        raise WorkError(f"Every test run failed. The first: {describe_failure(runs[0], results[0])}")
     rows = []
     for index, (instance, number, seed) in enumerate(entries):
         together = slice(index * len(distinct), (index + 1) * len(distinct))

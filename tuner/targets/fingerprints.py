@@ -119,7 +119,7 @@ def _object_parts(value: Any) -> Iterator[object]:
         methods = [m for name, m in vars(kind).items() if isinstance(m, FunctionType) and "init" not in name]
         state = set[str]().union(*(_changed_names(method.__code__) for method in methods))
         yield from (kind, {name: member for name, member in vars(value).items() if name not in state})
-    else:
+    elif not isinstance(value, Iterator):  # such as a counter, whose position is no set-up
         recipe = value.__reduce_ex__(4)
         parts = [recipe] if isinstance(recipe, str) else recipe
         yield from (list(part) if isinstance(part, Iterator) else part for part in parts)

@@ -26,11 +26,15 @@ class ProcessGroups:
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return ProcessGroups, ()
 
-    def start(self, arguments: Sequence[str], **options: Any) -> Popen[bytes]:
+    def open(self) -> None:
+        """Start the warden. `start` does so too, but then takes longer the first time."""
         with self._lock:
             if self._warden is None:
                 script = [sys.executable, "-I", "-S", warden.__file__]
                 self._warden = _start_apart(script, bufsize=0, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL)
+
+    def start(self, arguments: Sequence[str], **options: Any) -> Popen[bytes]:
+        self.open()
         process = _start_apart(arguments, **options)
         self._tell_warden(process.pid)
         return process

@@ -48,11 +48,12 @@ class Programs:
     ) -> Execution:
         """`limit` is in seconds. The last match of `wanted` is kept however much output follows it."""
         command, stdout, stderr = self._command(arguments), Tail(wanted), Tail()
+        self._groups.open()
+        started, ended = time.perf_counter(), list[float]()
         try:
             process = self._start(arguments)
         except (OSError, ValueError) as error:
             return Execution(command, stdout, stderr, 0.0, _why_not_started(arguments[0], error))
-        started, ended = time.perf_counter(), list[float]()
 
         def wait() -> None:  # in a thread, because a wait with a time-out polls, and would blur the time
             process.wait()

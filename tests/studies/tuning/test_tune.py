@@ -88,8 +88,9 @@ def test_other_test_instances_do_not_get_the_stored_results():
     assert [round(tuning.validation.runs["cost"][0]) for tuning in (first, second)] == [100, 200]
 
 
-def test_a_failing_validation_does_not_lose_the_tuning(caplog):
-    tuning = quick(test_instances=["text"], on_error="stop")
+@pytest.mark.parametrize("on_error", ["stop", "continue"])
+def test_a_failing_validation_does_not_lose_the_tuning(on_error, caplog):
+    tuning = quick(test_instances=["text"], on_error=on_error)
     assert (tuning.best, tuning.validation) == (quick().best, None)
     assert "its validation is not" in caplog.text
 
