@@ -80,6 +80,7 @@ def runner_for(target, folder=None, workers=1, setup=None, policy=None, run_ahea
 def race(target, budget, *, space=PLANE, instances=20, folder=None, workers=1, run_ahead=False, **job_fields):
     """A finished iterated race, with the store's record of each race as `records`."""
     budget = budget if isinstance(budget, Budget) else Budget(budget)
+    job_fields.setdefault("sampler", "irace")  # the quickest
     job = Job(target=target, space=space, instances=numbered(instances), budget=budget, **job_fields)
     with runner_for(target, folder, workers, job.setup(), job.failures, run_ahead) as runner:
         tuning = IteratedRace(job, runner)

@@ -47,7 +47,7 @@ class Panel:
         return tasks
 
     def telling_first(self, rng: np.random.Generator) -> Iterator[Entry]:
-        """The panel, roughly by its shares, and then fresh entries. Mute ones come last, if the stream ends."""
+        """The panel, roughly by its shares; then fresh entries; then, if those end, the mute ones."""
         entries = self._stream.first(self._evidence.entries_seen)
         shares = self._shares(entries)
         order = np.argsort(-shares * rng.random(len(entries)) ** _SHUFFLING, kind="stable").tolist()

@@ -11,6 +11,7 @@ from ..samplers.model.quality import QualityModel
 from ..seeds import generator
 from ..store import Store
 from .evidence import Evidence
+from .heats import runs_in_heats
 
 _PATIENCE = 20_000  # forbidden or known points in a row
 
@@ -22,6 +23,7 @@ class Recruiter:
         self._evidence = evidence
         self._sampler = make_sampler(job.sampler, job.space, job.settings, job.seed, model)
         self._rounds = 0
+        self._in_heats = runs_in_heats(job)
 
     def newcomers(
         self, count: int, elites: Sequence[Candidate], iteration: int, planned: int
@@ -30,7 +32,7 @@ class Recruiter:
         self._rounds += 1
         taken = self._evidence.config_keys
         rng = generator(self._job.seed, "sampler", self._rounds)
-        request = Request(count, iteration, planned, elites, self._evidence, taken, rng)
+        request = Request(count, iteration, planned, elites, self._evidence, taken, rng, self._in_heats)
         note = f"proposals/{self._rounds}"
         if (stored := self._store.note(note)) is not None:
             if self._sampler.has_state:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .base import Sampler
     from .model.quality import QualityModel
 
-DEFAULT_SAMPLER = "irace"
+DEFAULT_SAMPLER = "model"
 SAMPLERS = {
     "model": "a Gaussian process that learns from every run, in short heats",
     "irace": "irace's own model: samples round the elites, ever more narrowly",

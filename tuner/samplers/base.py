@@ -32,6 +32,7 @@ class Request:
     evidence: Evidence
     taken: AbstractSet[str]  # the keys of the configurations that are not new
     rng: np.random.Generator
+    in_heat: bool = False  # or else in one of irace's iterations
 
     def collect(self, draws: Iterable[Proposal | None], patience: float = math.inf) -> list[Proposal]:
         """The first `count` draws that are allowed and new; fewer after `patience` misses in a row."""

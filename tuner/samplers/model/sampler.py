@@ -34,7 +34,8 @@ class ModelSampler:
         self._encoding = model.encoding
 
     def propose(self, request: Request) -> list[Proposal]:
-        if request.elites and request.count < min(len(request.taken), MOST_MODELLED) / _KNOWN_PER_NEWCOMER:
+        is_tiny = request.count < min(len(request.taken), MOST_MODELLED) / _KNOWN_PER_NEWCOMER
+        if request.elites and is_tiny and not request.in_heat:
             return request.collect(self._unguided(request), _PATIENCE)
         posterior = self._model.posterior() if request.elites else None
         if posterior is None:
@@ -62,7 +63,7 @@ class ModelSampler:
         """For the many tiny races that end irace's schedule, which are not worth a model each."""
         elites = self._encoding.encode(elite.config for elite in request.elites)
         while True:
-            configs, _ = self._encoding.decode(self._vary(elites, 1, request.rng))
+            configs, _ = self._encoding.decode(self._vary(elites, 1, request.rng, _STEP / 5))
             yield Proposal(configs[0]) if configs else None
 
     def _pool(self, posterior: Posterior, request: Request) -> tuple[list[Configuration], Floats]:
@@ -80,13 +81,13 @@ class ModelSampler:
         more_configs, more_points = self._encoding.decode(self._vary(promising, _REFINEMENTS, rng))
         return configs + more_configs, np.vstack([points, more_points])
 
-    def _vary(self, parents: Floats, count: int, rng: np.random.Generator) -> Floats:
+    def _vary(self, parents: Floats, count: int, rng: np.random.Generator, step: float = _STEP) -> Floats:
         """Each child changes its own share of the parameters, by its own size of step."""
         shape = (count, parents.shape[1])
         fresh, points = rng.random(shape), parents[rng.integers(len(parents), size=count)]
         points = np.where(np.isnan(points), fresh, points)  # in case the parameter becomes active
         changes = rng.random(shape) < rng.uniform(0.15, 1, (count, 1))
-        moved = points + changes * rng.standard_normal(shape) * _STEP * np.exp(
+        moved = points + changes * rng.standard_normal(shape) * step * np.exp(
             rng.uniform(-1, 0.7, (count, 1))
         )
         if len(parents) >= _FEWEST_FOR_DIFFERENCES:  # these steps follow ridges, and shrink as parents agree
