@@ -61,11 +61,7 @@ def _application(only: str | None) -> typer.Typer:
     if only is None:
         application.callback(invoke_without_command=True)(_overview)
     for name in [only] if only else _COMMANDS:
-        try:
-            module = import_module(f".{name}", __package__)
-        except ModuleNotFoundError:
-            continue
-        application.command(name, cls=Command)(module.command)
+        application.command(name, cls=Command)(import_module(f".{name}", __package__).command)
     return application
 
 

@@ -12,7 +12,16 @@ class Command(TyperCommand):
         if any(parameter.param_type_name == "argument" for parameter in self.params):
             return super().parse_args(ctx, args)  # the further words may be its arguments
         repeatable = {flag for parameter in self.params if parameter.multiple for flag in parameter.opts}
-        return super().parse_args(ctx, _repeat_flags(args, repeatable))
+        # A switch with a callback may be followed by 0 or 1, which irace's users also attach with "=".
+        switches = {
+            flag for p in self.params if p.callback and getattr(p, "is_flag", False) for flag in p.opts
+        }
+        words = [part for word in args for part in _detached(word, switches)]
+        return super().parse_args(ctx, _repeat_flags(words, repeatable))
+
+
+def _detached(word: str, switches: set[str]) -> list[str]:
+    return word.split("=", 1) if word.partition("=")[0] in switches else [word]
 
 
 def _repeat_flags(words: list[str], repeatable: set[str]) -> list[str]:

@@ -43,7 +43,7 @@ def act(flags: Flags) -> None:
 def _tune(flags: Flags, asked: Request) -> None:
     folder = Path(flags.out) if flags.out else asked.study.default_folder()
     with _users_code(flags), _progress(folder, asked) as progress:
-        tuning = carry_out(asked.study, folder, asked.workers, progress, flags.same_target)
+        tuning = carry_out(asked.study, folder, asked.workers, progress, flags.same_target, flags.run_ahead)
     if flags.json:
         options.print_json(tuning.to_json())
     else:

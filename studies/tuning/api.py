@@ -46,6 +46,7 @@ def tune(
     on_error: OnError = "continue",
     race: RaceSettings | None = None,
     same_target: bool = False,
+    run_ahead: bool = False,
     progress: bool = False,
 ) -> Tuning:
     """Find the configuration for which `target(config, instance, seed)` is lowest, by iterated racing.
@@ -68,6 +69,7 @@ def tune(
         on_error: "continue" ranks a failed run last; "stop" raises a WorkError.
         race: Options of the races, such as a cutoff and capping.
         same_target: Carry on in `out` although the target has changed, because the change is harmless.
+        run_ahead: Idle workers start runs that will probably be needed; unused ones are beyond the budget.
         progress: Print the plan, and a line for each race, on standard error.
     """
     limit = one_budget({"budget": budget, "time_limit": time_limit, "time_budget": time_budget})
@@ -93,7 +95,7 @@ def tune(
         deterministic=deterministic,
         maximize=maximize,
     )
-    tuning = carry_out(study, out, workers, _Printed() if progress else Progress(), same_target)
+    tuning = carry_out(study, out, workers, _Printed() if progress else Progress(), same_target, run_ahead)
     warn_of_failures(tuning.failures, tuning.out)
     if tuning.validation_error:
         _log.warning("%s", tuning.validation_error)

@@ -75,7 +75,8 @@ def written_files(folder: Path, maximize: bool = False) -> dict[str, str]:
 
 
 def _results(validation: Validation) -> str:
-    runs = (
-        validation.runs.rename(columns={"cost": "error"}) if "suite" in validation.runs else validation.runs
-    )
-    return frame_to_csv(runs.filter(_SUITE_COLUMNS if "suite" in runs else _OTHER_COLUMNS))
+    if "suite" in validation.runs:
+        return frame_to_csv(validation.runs.rename(columns={"cost": "error"}).filter(_SUITE_COLUMNS))
+    # `compare` warns when a column called "score" is minimised.
+    names = {"cost": "score"} if validation.maximize else {}
+    return frame_to_csv(validation.runs.filter(_OTHER_COLUMNS).rename(columns=names))

@@ -19,7 +19,7 @@ def own_summary(tuning: Tuning) -> list[Part]:
             parts += [wilcoxon_table(validation), validation.verdict]
     elif tuning.default and not tuning.validation_error:
         parts.append("The tuned values were not validated: use test instances or --validation-runs for that.")
-    return [*parts, *tuning.notes, elites_table(tuning)]
+    return [*parts, *tuning.notes, " ".join(tuning.certainty.lines()), elites_table(tuning)]
 
 
 def elites_table(tuning: Tuning) -> Table:

@@ -7,11 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from ...tuner.racing.certainty import Certainty, read_certainty
 from ...tuner.racing.evidence import PHASE as TUNING
 from ...tuner.racing.iterated import IteratedRace
 from ...tuner.space import Configuration, Integer, Real, Space
 from ...tuner.store import Store
 from ...tuner.store.store import StoredRun
+from ...tuner.workers.usage import Usage, read_usage
 from .measuring import PHASE as VALIDATION
 from .validation import Validation
 
@@ -35,6 +37,8 @@ class Tuning:
     output: pd.DataFrame  # the end of the standard error of each other run that wrote any
     default: Configuration | None
     validation: Validation | None
+    certainty: Certainty  # how sure the answer is
+    usage: Usage | None  # how busy the workers were
     space: Space
     seed: int
     out: Path | None
@@ -57,6 +61,8 @@ class Tuning:
             ],
             "runs": len(self.runs),
             "failures": len(self.failures),
+            "certainty": self.certainty._asdict(),
+            "unused_runs": self.usage.unused_runs if self.usage else 0,
             "seed": self.seed,
             "out": self.out and str(self.out),
             "notes": list(self.notes),
@@ -94,6 +100,8 @@ def load_tuning(store: Store, folder: Path | None) -> Tuning:
         validation = Validation(
             pd.DataFrame(measured["rows"]), setup["maximize"], measured["unseen"], best == default
         )
+    certainty = read_certainty(store)
+    assert certainty  # kept before the answer
     talkative = [run for run in stored if run.result.output and run.result.failure is None]
     return Tuning(
         best=best,
@@ -105,6 +113,8 @@ def load_tuning(store: Store, folder: Path | None) -> Tuning:
         output=_frame(talkative, _OUTPUT_COLUMNS, names),
         default=default,
         validation=validation,
+        certainty=certainty,
+        usage=read_usage(store),
         space=space,
         seed=setup["seed"],
         out=folder,

@@ -10,7 +10,7 @@ from ...stats.formatting import counted
 from ...tuner.job import Job
 from ...tuner.progress import Progress
 from ...tuner.racing.iterated import IteratedRace
-from ...tuner.racing.plan import Plan, smallest_usual_budget
+from ...tuner.racing.outline import plan_line
 from ...tuner.runner import Runner
 from ...tuner.samplers import sampler_name
 from ...tuner.space import Configuration
@@ -45,11 +45,12 @@ def carry_out(
     workers: int | None,
     progress: Progress,
     same_target: bool = False,
+    run_ahead: bool = False,
 ) -> Tuning:
     job, folder, count = study.job, None if out is None else Path(out).expanduser(), worker_count(workers)
     with (
         open_store(folder, job.setup(), harmless=["target"] if same_target else []) as store,
-        runner_of(job, store, count, progress) as runner,
+        runner_of(job, store, count, progress, run_ahead) as runner,
     ):
         race = IteratedRace(job, runner)
         for line in _plan(study, folder, count):
@@ -60,6 +61,8 @@ def carry_out(
         race.run()
         keep_answer(store, race, study.validation and study.validation.default, study.arguments)
         write_files(tuning := load_tuning(store, folder))  # safe, whatever becomes of the validation
+        if tuning.usage and count > 1:
+            progress.say(str(tuning.usage))
         if study.validation:
             try:
                 measure(study.validation, job, race.elites_by_race, runner)
@@ -71,8 +74,10 @@ def carry_out(
     return tuning
 
 
-def runner_of(job: Job, store: Store, workers: int, progress: Progress) -> Runner:
-    return Runner(store, job.target, lambda: local_workers(job.target, workers), progress, job.failures)
+def runner_of(job: Job, store: Store, workers: int, progress: Progress, run_ahead: bool = False) -> Runner:
+    return Runner(
+        store, job.target, lambda: local_workers(job.target, workers), progress, job.failures, run_ahead
+    )
 
 
 def _plan(study: Study, folder: Path | None, workers: int) -> list[str]:
@@ -83,15 +88,8 @@ def _plan(study: Study, folder: Path | None, workers: int) -> list[str]:
         f"  Space:      {counted(parameters, 'parameter')}; {counted(len(job.instances), 'instance')}",
         f"  Budget:     {job.budget}; sampler {sampler_name(job.sampler)}; {job.settings.test_name} races",
     ]
-    if job.budget.unit == "runs":
-        entries = len(job.instances) if job.deterministic else None
-        plan = Plan(job.settings, parameters, job.budget.amount, entries)
-        shrunk = job.budget.amount < smallest_usual_budget(job.settings, parameters, entries)
-        lines.append(
-            f"  Plan:       {counted(plan.planned, 'iteration')}{' (cut to fit)' if shrunk else ''}, "
-            f"starting with {counted(plan.first_stage(job.budget.amount).size, 'configuration')}, "
-            f"keeping up to {counted(plan.elites, 'elite')}"
-        )
+    if plan := plan_line(job):
+        lines.append(f"  Plan:       {plan}")
     if study.validation:
         lines.append(f"  Validation: {study.validation}")
     workers = 1 if job.target.needs_calling_thread else workers

@@ -10,7 +10,7 @@ from .validation import Validation
 
 
 def summary(tuning: Tuning) -> list[Part]:
-    parts: list[Part] = [values_table(tuning)]
+    parts: list[Part] = [values_table(tuning), " ".join(tuning.certainty.lines())]
     if tuning.validation and tuning.validation.overall:
         parts += [wilcoxon_table(tuning.validation), tuning.validation.verdict]
     elif tuning.default:
@@ -30,9 +30,8 @@ def values_table(tuning: Tuning) -> Table:
         ]
         for parameter in tuning.space
     ]
-    instances = int(tuning.elites["instances"].iloc[0])
     caption = f"The best of {counted(len(set(tuning.runs['configuration'])), 'configuration')}"
-    caption += f" after {counted(len(tuning.runs), 'run')}; it ran {counted(instances, 'time')}"
+    caption += f" after {counted(len(tuning.runs), 'run')}"
     return Table("values", caption, ["Parameter", *(["Symbol"] if has_symbols else []), *configs], rows)
 
 

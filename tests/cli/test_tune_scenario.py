@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from process_kit import posix_only, script
 
+from process_kit import posix_only, script
 from racetune import Capping, RaceSettings
 from racetune.cli.main import main
 from racetune.tuner.irace import OPTIONS, read_scenario
@@ -144,7 +144,7 @@ def test_plain_tune_ends_with_the_elites_and_survives_warnings(capfd):
 
 def test_flags_win_over_the_file_in_either_spelling(capfd):
     scenario("deterministic = 1", "seed = 5", "maxExperiments = 0", "maxTime = 1000")
-    answer = tuned(capfd, "-s", "scenario.txt", "--deterministic", "0", "--budget", "70", "--mu=6", "-e", "1")
+    answer = tuned(capfd, "-s", "scenario.txt", "--deterministic=0", "--budget", "70", "--mu=6", "-e", "1")
     assert (answer["seed"], len(calls())) == (5, answer["runs"])
     assert 50 < answer["runs"] <= 70  # more than the 10 configurations on 5 instances
     assert tuned(capfd, "--max-experiments", "70", "--max-time", "0", "--seed", "2")["runs"] <= 50

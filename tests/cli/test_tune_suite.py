@@ -31,6 +31,11 @@ def test_json_files_and_progress(unbroken):
     assert answer["runs"] == len(pd.read_csv(out / "runs.csv")) == 150
     assert json.loads((out / "best.json").read_text()) == answer["best"]
     assert len(answer["best"]) == 9
+    winner = pd.read_csv(out / "runs.csv").query(f"configuration == {answer['elites'][0]['id']}")
+    assert [answer["certainty"][key] for key in ("runs", "instances")] == [
+        len(winner),
+        winner["instance"].nunique(),
+    ]
     assert answer["validation"]["r_plus"] + answer["validation"]["r_minus"] in (300, 325)
     assert log.index("150 runs") < log.index("Iteration 1/")
     assert "Seed 1" in log
@@ -62,6 +67,12 @@ def test_the_same_command_repeats_the_summary_from_the_store(unbroken):
         assert words in done.stdout
     assert answer["validation"]["verdict"] in " ".join(done.stdout.split())
     assert stored_runs(folder / answer["out"]) == before
+
+
+def test_running_ahead_changes_nothing_in_the_answer(unbroken, tmp_path):
+    done = run_command(*SMALL, "--json", "--workers", "4", "--run-ahead", cwd=tmp_path)
+    assert json.loads(done.stdout) | {"unused_runs": 0} == unbroken[1]
+    assert "% of their time" in done.stderr
 
 
 def stored_runs(out):
