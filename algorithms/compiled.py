@@ -30,17 +30,20 @@ def _layout(fields: type) -> np.dtype[np.void]:
 
 
 def inlined_kernel(function: Function) -> Function:
-    """A kernel that is copied into its callers: passing a large named tuple can cost more than the work."""
+    """A kernel that is copied into its callers: passing a large named tuple can cost more than the work.
+
+    Let it call only small kernels. Numba passes the setting on to those that it compiles on the way.
+    """
     compiled: Any = kernel(function)
     compiled.targetoptions["forceinline"] = True
     return compiled
 
 
 def generic_kernel(function: Function) -> Function:
-    """A kernel that reaches code of files which it does not import, through `implements`.
+    """A kernel that is compiled and cached only as a part of the kernel that calls it.
 
-    It has no disk cache of its own, which would miss edits to those files. It is cached as a part of
-    the kernel that calls it, whose file imports them all.
+    Use it where `implements` reaches files that are not imported, whose edits a cache of its own would
+    miss. It also saves compiling an entry from Python, which is slow for large named tuples.
     """
     return cast(Function, register_jitable(**_WITHOUT_COUNTING)(function))
 

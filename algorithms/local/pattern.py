@@ -46,7 +46,8 @@ def _explore(descent: Descent, pattern: Pattern, scale: float) -> bool:
     centre, progress = pattern.centre, descent.progress
     at_start = progress.value
     draw_distinct(descent.run.rng, pattern.order, len(centre))
-    for j in pattern.order:
+    for turn in range(len(centre)):
+        j = int(pattern.order[turn])
         x, before = centre[j], progress.value
         for sign in (1.0, -1.0):
             centre[j] = x + sign * scale * pattern.first_steps[j]

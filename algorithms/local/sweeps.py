@@ -14,6 +14,8 @@ from .line_minimum import Line, minimise_along, new_line
 
 _ROLL_FACTOR, _ROLL_FAILURES = 3.0, 4  # Merlin's defaults
 _ROLL_STEP, _AXIS_STEP = 0.01, 0.1  # at the start, as shares of the box's width
+# A smaller share of the step is a rounding error. Taken as the next step, it would freeze the variable.
+_AT_VERTEX = 1e-6
 
 
 class Sweeps(NamedTuple):
@@ -58,8 +60,8 @@ def _roll_along(descent: Descent, trial: Vector, j: int, step: float) -> float:
         slope += sign * (tried - value)
         curvature += tried - value
     trial[j] = x
-    to_vertex = -step * slope / (2 * curvature) if 0 < curvature < math.inf else 0.0
-    return to_vertex if to_vertex != 0 else step / _ROLL_FACTOR
+    to_vertex = -slope / (2 * curvature) if 0 < curvature < math.inf else 0.0
+    return step * to_vertex if abs(to_vertex) > _AT_VERTEX else step / _ROLL_FACTOR
 
 
 @generic_kernel

@@ -65,13 +65,12 @@ def _stretch(
     if new:
         _first_steps(run.box, population.points, member, whole, first_steps)
         copy_into(steps, first_steps)
+        streak.successes = streak.failures = 0
         for j in range(len(x)):
             climber.bias[j] = 0.0
 
     turn = max(1, intensity // chains.subgroups)
     for spent in range(0, intensity, turn):
-        if new or not whole:
-            streak.successes = streak.failures = 0
         first, size = (0, len(x)) if whole else (draw_index(run.rng, len(x)), chains.subgroup)
         values[member] = climb(run, climber, x, values[member], first, size, min(turn, intensity - spent))
         if run.tally.finished:

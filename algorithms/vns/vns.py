@@ -11,7 +11,7 @@ from ...suites.objective import Vector
 from ..box import draw_uniform
 from ..cma.generation import bound_handling_setting
 from ..local.descent import UNLIMITED, Descent, new_descent, start_from
-from ..members import draw_members, size_setting
+from ..members import draw_members
 from ..optimiser import Optimiser
 from ..run import Run, running
 from ..settings import setting
@@ -30,7 +30,9 @@ class Settings:
         valid=(1e-12, 10),
         tuning=(0.05, 0.5),
     )
-    population: int = size_setting(100, "Members of the local EA.", 2, tuning=(20, 200))
+    population: int = setting(
+        100, "Members of the local EA.", symbol="|Pop|", valid=(2, 10**4), tuning=(20, 200)
+    )
     mating_threshold: float = setting(
         0.01,
         "A mate is farther away than this, in the variables' own units. It halves at each restart.",

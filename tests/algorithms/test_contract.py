@@ -138,6 +138,13 @@ def test_a_box_that_only_says_where_to_start_can_be_left(algorithm):
     assert result.fun < 0.4  # the best inside is 0.5
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("bounded", [True, False])
+@pytest.mark.parametrize("reach", [1e-300, 1.0, 1e150])
+def test_a_slope_in_a_box_of_any_size_ends(algorithm, reach, bounded):
+    observed_run(algorithm, np.sum, [(-reach, reach)] * 2, 6000, bounded=bounded)
+
+
 def test_both_ends_of_every_tuning_range(algorithm):
     tuned = [setting for setting in get_algorithm(algorithm).settings if setting.tuning]
     assert tuned

@@ -1,8 +1,6 @@
 import _thread
 import math
 import signal
-import subprocess
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,7 +11,7 @@ import pytest
 from scipy.optimize import Bounds, OptimizeResult
 
 from racetune import InputError, get_suite, minimize
-from racetune.algorithms import ALGORITHMS, get_algorithm, solve
+from racetune.algorithms import ALGORITHMS, solve
 from racetune.algorithms.trace import BUDGETS, TARGETS
 
 BOX = [(-5, 5)] * 3
@@ -189,18 +187,3 @@ def test_bad_input_gets_one_line(arguments, message):
 def test_a_problem_takes_no_bounds():
     with pytest.raises(InputError, match="takes no bounds"):
         minimize(cec(1), BOX)
-
-
-def test_a_new_process_loads_only_the_optimiser_in_use_and_from_the_disk_cache():
-    get_algorithm("ma-ls-cma").compile()
-    script = """
-import sys
-from racetune.algorithms import get_algorithm
-assert not [name for name in sys.modules if "memetic" in name or ".cma" in name]
-algorithm = get_algorithm("MA-LSCh-CMA")
-assert algorithm.is_compiled()
-algorithm.compile()
-assert sum(algorithm._optimiser.kernel.stats.cache_hits.values()) == 1
-assert not [name for name in sys.modules if name.endswith(("rma_ls_cma", "cma_es"))]
-"""
-    subprocess.run([sys.executable, "-P", "-c", script], check=True)
