@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError
+from .parsing import WORDS
 
 
 def _option(text: str, metavar: str | None = None) -> Any:
@@ -21,6 +22,7 @@ def _flag(name: str, text: str) -> Any:
 
 
 def command(
+    context: typer.Context,
     files: Annotated[
         list[str] | None,
         typer.Argument(
@@ -42,7 +44,9 @@ def command(
     ] = None,
     format: Annotated[str, _option("text (default), markdown, latex, csv, html or json.", "NAME")] = "text",
     json: Annotated[bool, _flag("--json", "The same as --format json.")] = False,
-    out: Annotated[Path | None, _option("Write all tables and figures into this folder.", "DIR")] = None,
+    out: Annotated[
+        Path | None, _option("Write a report, all tables and all figures into this folder.", "DIR")
+    ] = None,
     control: Annotated[
         str | None, _option("Test against this algorithm, not the best-ranked.", "NAME")
     ] = None,
@@ -160,6 +164,12 @@ def command(
         ):
             print(f"warning: {remark}", file=sys.stderr)
         print(f"Wrote {len(written)} files.", file=sys.stderr)
+
+        from ..studies.report.comparison import write_comparison_report
+        from ..studies.report.origin import Invocation
+
+        page = write_comparison_report(comparison, out, Invocation(context.meta[WORDS]))
+        print(f"The report is {page}.", file=sys.stderr)
 
 
 def _split(options: list[str] | None) -> list[str]:

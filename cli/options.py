@@ -18,6 +18,7 @@ Out = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+NoReport = Annotated[bool, Option("--no-report", help="Write no report.html; `racetune report` can later.")]
 Suites = Annotated[
     list[str] | None, Option("--suite", metavar="NAME...", help="cec2005, soco2011, bbob or bbob-noisy.")
 ]

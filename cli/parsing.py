@@ -4,11 +4,14 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+WORDS = "racetune.words"  # the key of the command line in a context's `meta`, for reports
+
 
 class Command(TyperCommand):
     """A command whose repeatable options take every word up to the next option."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta[WORDS] = [*ctx.command_path.split(), *args]
         if any(parameter.param_type_name == "argument" for parameter in self.params):
             return super().parse_args(ctx, args)  # the further words may be its arguments
         repeatable = {flag for parameter in self.params if parameter.multiple for flag in parameter.opts}

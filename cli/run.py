@@ -4,10 +4,11 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from .._errors import InputError
 from . import options
+from .parsing import WORDS
 
 if TYPE_CHECKING:
     from ..studies.benchmark.result import Benchmark
@@ -16,6 +17,7 @@ _EXAMPLE = "racetune run --suite soco2011 --dim 50 --algorithms ma-ls-sw de 3som
 
 
 def command(
+    context: Context,
     suites: options.Suites = None,
     algorithms: Annotated[
         list[str] | None,
@@ -49,6 +51,7 @@ def command(
     workers: options.Workers = None,
     out: options.Out = None,
     json: options.Json = False,
+    no_report: options.NoReport = False,
 ) -> None:
     """Benchmark optimisers on a suite, under its protocol.
 
@@ -66,6 +69,8 @@ def command(
     from ..studies.benchmark.study import run_benchmark
     from ..studies.benchmark.summary import plain_data
     from ..studies.problems import choose_problems, function_numbers, open_suites
+    from ..studies.report.folders import harmless, write_benchmark_report
+    from ..studies.report.origin import Invocation
     from ..tuner.seeds import DEFAULT_SEED
     from .progress import shown_progress
 
@@ -79,11 +84,16 @@ def command(
     )
     folder = Path(os.path.expanduser(out)) if out else request.default_folder()  # noqa: PTH111
     with shown_progress(folder) as progress:
-        benchmark = run_benchmark(request, folder, workers, progress, borrow=not out)
+        benchmark = run_benchmark(
+            request, folder, workers, progress, borrow=not out, invocation=Invocation(context.meta[WORDS])
+        )
         if figures:
             from ..studies.benchmark.figures import save_figures  # Matplotlib is slow to import
 
             save_figures(benchmark, folder, progress)
+        if not no_report:
+            with harmless(folder):
+                write_benchmark_report(folder)
     if json:
         options.print_json(plain_data(benchmark, folder))
     else:

@@ -125,7 +125,7 @@ class Comparison:
                 written.append(root / f"comparison{SUFFIXES.get(format, '.json')}")
                 write_text(written[-1], self.render(format))
         for prefix, part in {"": self, **self._groups_by_prefix()}.items():
-            for table in _prefixed(outline.tables(part._block, complete=True), prefix):
+            for table in prefixed(outline.tables(part._block, complete=True), prefix):
                 written += save_table(table, root / "tables")
             if figures:
                 from .figures.gallery import save_figures  # matplotlib is slow to import
@@ -150,12 +150,12 @@ class Comparison:
     def _parts(self) -> list[Part]:
         parts: list[Part] = [prose.introduction(self._block, self.dropped)]
         for prefix, group in self._groups_by_prefix().items():
-            tables = _prefixed(outline.tables(group._block), prefix)
+            tables = prefixed(outline.tables(group._block), prefix)
             parts += [Heading(group._block.group), *tables, group.conclusion]
         if self.groups:
             parts.append(Heading(self._block.group))
         return [*parts, *outline.tables(self._block), self.conclusion]
 
 
-def _prefixed(tables: list[Table], prefix: str) -> list[Table]:
+def prefixed(tables: list[Table], prefix: str) -> list[Table]:
     return [Table(prefix + t.name, t.caption, t.columns, t.rows, t.note) for t in tables]

@@ -4,6 +4,7 @@ from typing import Any
 
 from typer import Context
 
+from ..parsing import WORDS
 from .flags import parsed, signature
 
 
@@ -20,7 +21,7 @@ def command(context: Context, **values: Any) -> None:
 
     from .actions import act
 
-    act(flags)
+    act(flags, context.meta[WORDS])
 
 
 vars(command)["__signature__"] = signature()

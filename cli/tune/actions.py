@@ -4,13 +4,16 @@ import ctypes
 import os
 import sys
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
+from dataclasses import asdict, replace
 from itertools import chain
 from pathlib import Path
 
 from ..._errors import InputError, WorkError
 from ...stats.tables import render
+from ...studies.report.origin import Invocation
+from ...studies.report.tuning.findings import terminal_summary
 from ...studies.tuning.checking import check
 from ...studies.tuning.failure_summary import warn_of_failures
 from ...studies.tuning.files import written_files
@@ -27,7 +30,7 @@ from .flags import FUNCTION, Flags
 from .ways import Request, request
 
 
-def act(flags: Flags) -> None:
+def act(flags: Flags, words: Sequence[str]) -> None:
     if flags.irace_help:
         _print_irace_flags()
     elif flags.init:
@@ -35,19 +38,28 @@ def act(flags: Flags) -> None:
     elif flags.check and flags.only_test:
         raise InputError("--check and --only-test each replace the tuning. Give only one.")
     else:
-        with _users_code(flags):
+        with users_code(flags):
             asked = request(flags)
+        asked = asked._replace(study=replace(asked.study, invocation=Invocation(words, asdict(flags))))
         (_check if flags.check else _test if flags.only_test is not None else _tune)(flags, asked)
 
 
 def _tune(flags: Flags, asked: Request) -> None:
     folder = Path(flags.out) if flags.out else asked.study.default_folder()
-    with _users_code(flags), _progress(folder, asked) as progress:
-        tuning = carry_out(asked.study, folder, asked.workers, progress, flags.same_target, flags.run_ahead)
+    with users_code(flags), _progress(folder, asked) as progress:
+        tuning = carry_out(
+            asked.study,
+            folder,
+            asked.workers,
+            progress,
+            flags.same_target,
+            flags.run_ahead,
+            not flags.no_report,
+        )
     if flags.json:
         options.print_json(tuning.to_json())
     else:
-        _print_tuning(tuning)
+        _print_tuning(tuning, reported=not flags.no_report and (folder.expanduser() / "report.html").exists())
     sys.stdout.flush()
     warn_of_failures(tuning.failures, tuning.out)
     if tuning.validation_error:
@@ -57,7 +69,7 @@ def _tune(flags: Flags, asked: Request) -> None:
 def _test(flags: Flags, asked: Request) -> None:
     test = OnlyTest(asked.study, flags.only_test or "")
     folder = Path(flags.out).expanduser() if flags.out else test.default_folder()
-    with _users_code(flags), _progress(folder, asked) as progress:
+    with users_code(flags), _progress(folder, asked) as progress:
         tested = test.carry_out(folder, asked.workers, progress, flags.same_target)
     if flags.json:
         options.print_json(tested.to_json())
@@ -72,7 +84,7 @@ def _check(flags: Flags, asked: Request) -> None:
     lines = chain((f"{label}: {text}" for label, text in asked.study.details.items()), check(asked.study.job))
 
     def next_line() -> str | None:
-        with _users_code(flags):
+        with users_code(flags):
             return next(lines, None)
 
     if flags.json:
@@ -86,7 +98,7 @@ def _progress(folder: Path, asked: Request) -> AbstractContextManager[Progress]:
     return nullcontext(Progress()) if asked.quiet else shown_progress(folder)
 
 
-def _users_code(flags: Flags) -> AbstractContextManager[None]:
+def users_code(flags: Flags) -> AbstractContextManager[None]:
     is_python = flags.way == FUNCTION or ".py:" in (flags.parameters or "")
     return _printing_to_standard_error() if is_python else nullcontext()
 
@@ -108,17 +120,18 @@ def _printing_to_standard_error() -> Iterator[None]:
         os.close(kept)
 
 
-def _print_tuning(tuning: Tuning) -> None:
+def _print_tuning(tuning: Tuning, reported: bool) -> None:
     assert tuning.out
     maximize = tuning.validation is not None and tuning.validation.maximize
     files = f"Files in {tuning.out}:", written_files(tuning.out, maximize)
+    bars = terminal_summary(tuning, sys.stdout.encoding) if reported else []
     print()
     if not tuning.own_target:
-        print(render(summary(tuning)))
+        print(render([*summary(tuning), *bars]))
         _print_files(*files)
         return
     _print_files(*files)
-    print(f"\n{render(own_summary(tuning))}", end="")
+    print(f"\n{render([*bars, *own_summary(tuning)])}", end="")
     if tuning.command_lines:
         print("\nThe elites as command lines, each after its ID")
         for id, line in tuning.command_lines.items():

@@ -68,6 +68,7 @@ class Declared:
     same_target: Annotated[bool, Option(
         "--same-target", help="Carry on in --out although the target changed harmlessly.")] = False
     json: options.Json = False
+    no_report: options.NoReport = False
     quiet: Annotated[bool, Option("-q", "--quiet", help="Show no progress.")] = False
     check: Annotated[bool, Option("-c", "--check", help="Only try the set-up, with a few runs.")] = False
 

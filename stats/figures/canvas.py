@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
@@ -88,19 +88,26 @@ def root_figure(ax: Axes) -> Figure:
 
 
 def save_figure(ax: Axes, folder: Path, name: str) -> list[Path]:
-    """Write NAME.pdf, NAME.svg and NAME.png, the same bytes each time, and close the figure."""
-    figure, paths = root_figure(ax), []
+    """Write NAME.pdf, NAME.svg and NAME.png, and close the figure."""
+    files = {folder / f"{name}.{format}": content for format, content in figure_files(ax, _UNDATED).items()}
+    for path, content in files.items():
+        write_bytes(path, content)
+    return list(files)
+
+
+def figure_files(ax: Axes, formats: Iterable[str]) -> dict[str, bytes]:
+    """The figure in each format, the same bytes each time. It is then closed."""
+    figure, files = root_figure(ax), {}
     try:
         with mpl.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:
-            for format, metadata in _UNDATED.items():
+            for format in formats:
                 content = io.BytesIO()
-                figure.savefig(content, format=format, dpi=300, metadata=metadata)
+                figure.savefig(content, format=format, dpi=300, metadata=_UNDATED[format])
                 figure.set_layout_engine(None)  # once is enough, and it is most of the time taken
-                paths.append(folder / f"{name}.{format}")
-                write_bytes(paths[-1], content.getvalue())
+                files[format] = content.getvalue()
     finally:
         plt.close(figure)
     no_glyph = "Some names have characters that the figures' font lacks. Rename them for the figures."
     for text in dict.fromkeys(no_glyph if "Glyph" in str(w.message) else str(w.message) for w in caught):
         warnings.warn(text, stacklevel=2)
-    return paths
+    return files

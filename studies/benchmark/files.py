@@ -23,6 +23,7 @@ from .result import RUN_COLUMNS, Benchmark
 from .tables import report_tables
 
 _FILES = {
+    "report.html": "the report, with rankings, tests and figures",
     "results.csv": "a row for each run, for `racetune compare`",
     "targets.csv": "the evaluations at which each run reached each error",
     "budgets.csv": "each run's error after fixed numbers of evaluations",
@@ -33,6 +34,7 @@ _FILES = {
     "tables.tex": "the report tables as one document",
 }
 _OTHERS = {
+    "report": "the figures and tables of report.html",
     "tables": "each of them as CSV, LaTeX and Markdown",
     "figures": "convergence and running times, as PDF, SVG and PNG",
     FILE_NAME: "the store, from which the same command resumes",

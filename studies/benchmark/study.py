@@ -14,6 +14,8 @@ from ...tuner.runs import Run, config_key
 from ...tuner.store import Store, open_store, read_store
 from ...tuner.workers import local_workers, worker_count
 from ..problems import ProblemChoice, describe_problems
+from ..report.folders import remove_report
+from ..report.origin import Invocation, keep_origin
 from .built_in import BuiltIn
 from .entries import Entry
 from .files import refuse_foreign_files, write_files
@@ -26,7 +28,13 @@ _SECONDS_TO_LOAD = 3
 
 
 def run_benchmark(
-    request: Request, folder: Path, workers: int | None, progress: Progress, *, borrow: bool = False
+    request: Request,
+    folder: Path,
+    workers: int | None,
+    progress: Progress,
+    *,
+    borrow: bool = False,
+    invocation: Invocation | None = None,
 ) -> Benchmark:
     """Make the runs that `folder` lacks, and write its files. With `borrow`, look beside it first."""
     count = worker_count(workers)
@@ -54,6 +62,8 @@ def run_benchmark(
             make_runs(entries[id], runs[id], store, count, progress)
         labels = {entry.label: each.id for entry, each in zip(request.entries, candidates, strict=True)}
         keep_request(store, labels, request.cases)
+        keep_origin(store, invocation)
+        remove_report(folder)
         write_files(benchmark := load_benchmark(store), folder)
     return benchmark
 

@@ -48,6 +48,7 @@ def tune(
     same_target: bool = False,
     run_ahead: bool = False,
     progress: bool = False,
+    report: bool = True,
 ) -> Tuning:
     """Find the configuration for which `target(config, instance, seed)` is lowest, by iterated racing.
 
@@ -71,6 +72,7 @@ def tune(
         same_target: Carry on in `out` although the target has changed, because the change is harmless.
         run_ahead: Idle workers start runs that will probably be needed; unused ones are beyond the budget.
         progress: Print the plan, and a line for each race, on standard error.
+        report: Write report.html into `out`.
     """
     limit = one_budget({"budget": budget, "time_limit": time_limit, "time_budget": time_budget})
     if limit is None:
@@ -95,7 +97,9 @@ def tune(
         deterministic=deterministic,
         maximize=maximize,
     )
-    tuning = carry_out(study, out, workers, _Printed() if progress else Progress(), same_target, run_ahead)
+    tuning = carry_out(
+        study, out, workers, _Printed() if progress else Progress(), same_target, run_ahead, report
+    )
     warn_of_failures(tuning.failures, tuning.out)
     if tuning.validation_error:
         _log.warning("%s", tuning.validation_error)

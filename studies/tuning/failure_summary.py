@@ -16,8 +16,7 @@ def warn_of_failures(failures: pd.DataFrame, folder: Path | None) -> None:
     """The commonest reasons, each with the exact command that repeats one such run."""
     if failures.empty:
         return
-    kinds = [kind for _, kind in failures.groupby(failures["failure"].map(_kind), sort=False)]
-    kinds.sort(key=len, reverse=True)
+    kinds = failure_kinds(failures)
     where = folder / "failures.csv" if folder else "the result's `failures`"
     lines = [f"{counted(len(failures), 'run')} failed. All are in {where}, with their output."]
     for kind in kinds[:_SHOWN_KINDS]:
@@ -29,6 +28,12 @@ def warn_of_failures(failures: pd.DataFrame, folder: Path | None) -> None:
     if others := sum(map(len, kinds[_SHOWN_KINDS:])):
         lines.append(f"  {others:,} for other reasons")
     _log.warning("%s", "\n".join(lines))
+
+
+def failure_kinds(failures: pd.DataFrame) -> list[pd.DataFrame]:
+    """The runs that failed alike, the commonest kind first."""
+    kinds = [kind for _, kind in failures.groupby(failures["failure"].map(_kind), sort=False)]
+    return sorted(kinds, key=len, reverse=True)
 
 
 def _kind(reason: str) -> str:

@@ -26,6 +26,8 @@ _SUITE_COLUMNS = [
 _OTHER_COLUMNS = ["algorithm", "problem", "run", "seed", "cost", "seconds"]
 
 _MEANINGS = {
+    "report.html": "the report: what mattered, and why the winner won",
+    "report": "its figures as PDF, and its tables as LaTeX and CSV",
     "best.json": "the tuned values",
     "runs.csv": "every run of the tuning",
     "results.csv": "the validation runs, for `racetune compare`",

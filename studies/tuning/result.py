@@ -1,21 +1,35 @@
 """The result of a tuning. It is read from the store, so it can be made again at any time."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..._errors import InputError
+from ...tuner.job import Job
+from ...tuner.progress import Progress
 from ...tuner.racing.certainty import Certainty, read_certainty
 from ...tuner.racing.evidence import PHASE as TUNING
 from ...tuner.racing.iterated import IteratedRace
+from ...tuner.sensitivity.estimates import Sensitivity
+from ...tuner.sensitivity.experiments import PHASE as MEASUREMENT
+from ...tuner.sensitivity.measurement import Measurement
+from ...tuner.sensitivity.search import Search
 from ...tuner.space import Configuration, Integer, Real, Space
-from ...tuner.store import Store
+from ...tuner.store import Store, read_store
 from ...tuner.store.store import StoredRun
 from ...tuner.workers.usage import Usage, read_usage
+from .background import Background
 from .measuring import PHASE as VALIDATION
 from .validation import Validation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from optuna import Study
 
 _RUN_COLUMNS = ("configuration", "instance", "seed", "cost", "time", "bound", "attempt", "seconds", "failure")
 _ELITE_COLUMNS = ("configuration", "instances", "mean_cost")
@@ -47,7 +61,60 @@ class Tuning:
     configurations: dict[int, Configuration]  # by ID
     command_lines: dict[int, str]  # the elites' arguments by ID, where the target is a program
     own_target: bool  # a user's, as against a built-in optimiser
+    background: Background  # for the analyses
+    measurement: Measurement | None  # what `measure` found
     validation_error: str | None = None  # why a validation that was asked for is missing
+    _job: Job | None = None
+    _workers: int | None = None
+
+    @cached_property
+    def sensitivity(self) -> Sensitivity:
+        """Importance, effects and the ablation path, estimated from the tuning's own runs."""
+        source = self.background.source(self.default, self.best)
+        return Sensitivity(self.background.history, source, self.best, self.seed)
+
+    @property
+    def search(self) -> Search:
+        return Search(self.background.history, self.sensitivity.scores)
+
+    def measure(self, runs: int) -> Measurement:
+        """Spend up to `runs` real runs on the ablation and on sweeps round the winner; renew the report."""
+        from ..report.folders import harmless
+        from .experimenting import measure_tuning  # these two build on this module
+
+        if self._job is None:
+            raise InputError("This result has no target. Repeat the call of `tune`, and measure its result.")
+        measurement = measure_tuning(self, self._job, runs, self._workers, Progress())
+        vars(self).update(measurement=measurement)
+        if self.out:
+            with read_store(self.out) as store:
+                now = load_tuning(store, self.out)
+            vars(self).update(failures=now.failures, output=now.output, background=now.background)
+            with harmless(self.out):
+                self.write_report()
+        return measurement
+
+    def figure(self, name: str) -> "Figure":
+        """A figure of the report, such as "importance", by the name of its file."""
+        from ..report.tuning.page import tuning_figure  # Matplotlib is slow to import
+
+        return tuning_figure(self, name)
+
+    def write_report(self, folder: str | os.PathLike[str] | None = None) -> Path:
+        """Write report.html with its figures and tables, by default into `out`."""
+        from ..report.tuning.page import tuning_page
+        from ..report.writing import write_page
+
+        if (target := folder or self.out) is None:
+            raise InputError('This tuning has no output folder. Name one, as in write_report("my-report").')
+        return write_page(tuning_page(self), Path(target).expanduser())
+
+    def to_optuna(self, storage: str | None = None, name: str | None = None) -> "Study":
+        """A trial for each configuration. Optuna's dashboard needs a `storage`, such as "sqlite:///my.db"."""
+        from ...tuner.sensitivity.export import optuna_study
+
+        winner = int(self.elites["configuration"].iloc[0])
+        return optuna_study(self.background.history, winner, name or self.title, storage)
 
     def to_json(self) -> dict[str, Any]:
         """What `tune --json` prints."""
@@ -84,31 +151,35 @@ def keep_answer(
     """Put the elites on record. Any earlier validation was of another answer, or will be made again."""
     elites = [[elite.id, len(race.evidence.costs[elite.id]), race.mean_cost(elite)] for elite in race.elites]
     lines = [[elite.id, arguments(elite.config)] for elite in race.elites] if arguments else []
-    store.keep("answer", {"elites": elites, "default": default, "arguments": lines})
+    budget = race.evidence.budget.amount
+    store.keep("answer", {"elites": elites, "default": default, "arguments": lines, "budget": budget})
     store.keep(VALIDATION, None)
 
 
 def load_tuning(store: Store, folder: Path | None) -> Tuning:
-    setup, study, answer = store.note("setup"), store.note("study"), store.note("answer")
+    """Of an unfinished tuning, with its leaders so far as the elites."""
+    setup, study, stored = store.note("setup"), store.note("study"), store.runs()
+    paid = _paid_runs(stored)
+    background = Background.read(store, stored, paid)
+    answer = store.note("answer") if background.finished else background.answer_so_far()
     space = Space.from_description(setup["space"])
     configurations = {id: _in_order(config, space) for id, config in store.configurations().items()}
     names = _instance_names(store)
-    stored = store.runs()
     best, default = configurations[answer["elites"][0][0]], answer["default"] or space.default
     validation = None
-    if measured := store.note(VALIDATION):
+    if background.finished and (measured := store.note(VALIDATION)):
         validation = Validation(
             pd.DataFrame(measured["rows"]), setup["maximize"], measured["unseen"], best == default
         )
-    certainty = read_certainty(store)
-    assert certainty  # kept before the answer
+    certainty = (background.finished and read_certainty(store)) or background.certainty_so_far()
+    experiment = store.note(MEASUREMENT)
     talkative = [run for run in stored if run.result.output and run.result.failure is None]
     return Tuning(
         best=best,
         elites=_with_parameters(
             pd.DataFrame(answer["elites"], columns=_ELITE_COLUMNS), configurations, space
         ),
-        runs=_with_parameters(_frame(_paid_runs(stored), _RUN_COLUMNS, names), configurations, space),
+        runs=_with_parameters(_frame(paid, _RUN_COLUMNS, names), configurations, space),
         failures=_failures(stored, names),
         output=_frame(talkative, _OUTPUT_COLUMNS, names),
         default=default,
@@ -123,6 +194,8 @@ def load_tuning(store: Store, folder: Path | None) -> Tuning:
         configurations=configurations,
         command_lines=dict(answer.get("arguments", ())),
         own_target=study.get("own_target", False),
+        background=background,
+        measurement=Measurement(experiment) if experiment and experiment["best"] == best else None,
     )
 
 

@@ -16,6 +16,8 @@ from ...tuner.samplers import sampler_name
 from ...tuner.space import Configuration
 from ...tuner.store import Store, default_folder, open_store
 from ...tuner.workers import local_workers, worker_count
+from ..report.folders import harmless, remove_report
+from ..report.origin import Invocation, keep_origin
 from .files import write_files
 from .measuring import ValidationPlan, measure
 from .result import Tuning, keep_answer, load_tuning
@@ -31,6 +33,7 @@ class Study:
     own_target: bool = False  # a user's, as against a built-in optimiser
     arguments: Callable[[Configuration], str] | None = None  # a configuration as the program receives it
     details: Mapping[str, str] = field(default_factory=dict)  # further lines of the plan, by label
+    invocation: Invocation | None = None  # the command that asked for it
 
     def default_folder(self) -> Path:
         job = self.job
@@ -46,8 +49,21 @@ def carry_out(
     progress: Progress,
     same_target: bool = False,
     run_ahead: bool = False,
+    report: bool = True,
 ) -> Tuning:
-    job, folder, count = study.job, None if out is None else Path(out).expanduser(), worker_count(workers)
+    folder = None if out is None else Path(out).expanduser()
+    tuning = _race_and_validate(study, folder, worker_count(workers), progress, same_target, run_ahead)
+    tuning = replace(tuning, _job=study.job, _workers=workers)
+    if folder and report:
+        with harmless(folder):
+            tuning.write_report()
+    return tuning
+
+
+def _race_and_validate(
+    study: Study, folder: Path | None, count: int, progress: Progress, same_target: bool, run_ahead: bool
+) -> Tuning:
+    job = study.job
     with (
         open_store(folder, job.setup(), harmless=["target"] if same_target else []) as store,
         runner_of(job, store, count, progress, run_ahead) as runner,
@@ -58,6 +74,9 @@ def carry_out(
         store.keep(
             "study", {"title": study.title, "notes": list(study.notes), "own_target": study.own_target}
         )
+        keep_origin(store, study.invocation)
+        if folder:
+            remove_report(folder)
         race.run()
         keep_answer(store, race, study.validation and study.validation.default, study.arguments)
         write_files(tuning := load_tuning(store, folder))  # safe, whatever becomes of the validation

@@ -1,0 +1,56 @@
+"""`racetune report`: write the report of an output folder again."""
+
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .._errors import InputError
+from . import options
+
+
+def command(
+    folder: Annotated[str, Argument(metavar="FOLDER", help="The output folder of `tune` or `racetune run`.")],
+    measure: Annotated[
+        float | None,
+        Option(
+            "--measure",
+            metavar="RUNS",
+            help="First spend up to this many real runs on the ablation, and on sweeps round the winner. "
+            "This runs the target that the folder's `tune` command named.",
+        ),
+    ] = None,
+    workers: options.Workers = None,
+    same_target: Annotated[
+        bool, Option("--same-target", help="Measure although the target changed harmlessly.")
+    ] = False,
+) -> None:
+    """Write the report of a tuning, finished or not, or of a benchmark."""
+    if measure is None and (workers is not None or same_target):
+        raise InputError(
+            "--workers and --same-target apply only with --measure RUNS. Add that, or drop them."
+        )
+
+    from ..stats.tables import render
+    from ..studies.report.folders import read_tuning, write_benchmark_report
+    from ..studies.report.tuning.findings import terminal_summary
+
+    path = Path(os.path.expanduser(folder))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+    tuning = read_tuning(path)
+    if tuning is None:
+        if measure is not None:
+            raise InputError(f"--measure needs a tuning, but {path} holds a benchmark. Drop it.")
+        print(f"Wrote {write_benchmark_report(path)}")
+        return
+    if measure is not None:
+        from .tune.measuring import measure_again
+
+        measure_again(replace(tuning, out=path.absolute()), measure, workers, same_target)
+        tuning = read_tuning(path)
+        assert tuning
+    file = tuning.write_report()
+    print(render(terminal_summary(tuning, sys.stdout.encoding)))
+    print(f"Wrote {file}")

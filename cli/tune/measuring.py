@@ -1,0 +1,38 @@
+"""`racetune report --measure`: builds a tuning's target again, from the flags that the store has kept."""
+
+import sys
+from contextlib import chdir
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..._errors import InputError
+from ...studies.tuning.experimenting import measure_tuning
+from ...studies.tuning.result import Tuning
+from ...tuner.targets.programs import command_text
+from ..progress import shown_progress
+from .actions import users_code
+from .flags import Flags
+from .ways import request
+
+
+def measure_again(tuning: Tuning, runs: float, workers: int | None, same_target: bool) -> None:
+    origin, folder = tuning.background.origin, tuning.out
+    assert folder
+    if not (origin and origin.invocation and origin.invocation.flags):
+        raise InputError(
+            f"The tuning in {folder} was not started by the `tune` command, so its target cannot be built "
+            f"from here. Repeat the call in Python, which finds its runs there, then call .measure({runs:g}) "
+            "on the result."
+        )
+    kept: dict[str, Any] = origin.invocation.flags | ({} if workers is None else {"workers": workers})
+    flags = Flags(**{field.name: kept[field.name] for field in fields(Flags) if field.name in kept})
+    # The flags' paths start from there. On another machine, they may well be right from here.
+    home = Path(origin.directory) if Path(origin.directory).is_dir() else Path.cwd()
+    print(f"The target is that of: {command_text(origin.invocation.words)} (in {home})", file=sys.stderr)
+    with chdir(home), users_code(flags), shown_progress(folder) as progress:
+        try:
+            asked = request(flags)
+        except InputError as error:
+            raise InputError(f"The tuning's target cannot be built again in {home}. {error}") from None
+        measure_tuning(tuning, asked.study.job, runs, asked.workers, progress, same_target)

@@ -1,0 +1,63 @@
+"""The report of a benchmark."""
+
+import json
+
+from ...stats.formatting import counted, listed
+from ...stats.tables import Cell, Heading, Table, number
+from ..benchmark.result import Benchmark
+from ..benchmark.summary import ranking
+from ..benchmark.tables import mean_error_tables, report_tables
+from .comparison import comparison_sections
+from .origin import Origin
+from .page import Block, Caution, Folded, Lead, Page, Section
+from .record import duration, failure_blocks, repetition_blocks
+from .running_times import running_time_blocks
+
+
+def benchmark_page(benchmark: Benchmark, origin: Origin | None) -> Page:
+    results, labels = benchmark.results, list(benchmark.entries)
+    summary = next(part for part in ranking(benchmark) if isinstance(part, Table))
+    if benchmark.comparison:
+        opening = comparison_sections(benchmark.comparison, benchmark.notes, summary)
+    else:
+        lead = Lead(f"{labels[0]} ran alone, so there is nothing to rank or test.")
+        opening = [Section("Verdict", [lead, *map(Caution, benchmark.notes), summary])]
+    means = mean_error_tables(benchmark)
+    others = [table for table in report_tables(benchmark) if table.name not in {each.name for each in means}]
+    folded = [Folded("The tables of the suite's protocol", others)] if others else []
+    sections = [
+        *opening,
+        Section("Results by function", [*means, *folded]),
+        Section("Running times", running_time_blocks(benchmark.trials)),
+        Section("Failures, time and repeating", _record(benchmark, origin)),
+    ]
+    who = listed(labels) if len(labels) <= 4 else counted(len(labels), "algorithm")
+    dims = listed([str(dim) for dim in sorted(set(results["dim"]))])
+    return Page(
+        "Benchmark report", f"{who} on {listed(sorted(set(results['suite'])))} in D = {dims}", sections
+    )
+
+
+def _record(benchmark: Benchmark, origin: Origin | None) -> list[Block]:
+    failures, results = benchmark.failures, benchmark.results
+    where = [
+        f"{run['algorithm']} on {run['suite']} F{run['function']} in D = {run['dim']}, run {run['run']}"
+        for run in failures.to_dict("records")
+    ]
+    rows = []
+    for label, settings in benchmark.entries.items():
+        own = results.loc[results["algorithm"] == label, "seconds"]
+        rows.append(
+            [
+                label,
+                number(len(own)),
+                Cell(duration(sum(own)), sum(own)),
+                json.dumps(settings, ensure_ascii=False),
+            ]
+        )
+    return [
+        *failure_blocks(failures.assign(where=where)),
+        Heading("Time spent"),
+        Table("time", "Runs, and the sum of their times", ["Algorithm", "Runs", "Time", "Settings"], rows),
+        *repetition_blocks(origin, {"Seed": str(benchmark.seed)}),
+    ]

@@ -1,0 +1,53 @@
+"""The report of an output folder, made from its store."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..._errors import InputError
+from ...tuner.store import read_store
+from ..tuning.result import Tuning, load_tuning
+from .origin import read_origin
+
+_log = logging.getLogger("racetune")
+
+
+def read_tuning(folder: Path) -> Tuning | None:
+    """None for a benchmark's folder."""
+    with read_store(folder) as store:
+        job = (store.note("setup") or {}).get("job")
+        if job not in ("tuning", "benchmark"):
+            raise InputError(f"{folder} holds no tuning and no benchmark. Give the output folder of one.")
+        return load_tuning(store, folder) if job == "tuning" else None
+
+
+def write_benchmark_report(folder: Path) -> Path:
+    # Here, since a tuning of a user's own target does without Numba.
+    from ..benchmark.result import load_benchmark
+    from .benchmark import benchmark_page
+    from .writing import write_page
+
+    with read_store(folder) as store:
+        benchmark, origin = load_benchmark(store), read_origin(store)
+    return write_page(benchmark_page(benchmark, origin), folder)
+
+
+def remove_report(folder: Path) -> None:
+    """Before the results change, so that an older report does not pass for theirs."""
+    with suppress(OSError):
+        (folder / "report.html").unlink()
+
+
+@contextmanager
+def harmless(folder: Path) -> Iterator[None]:
+    """For a report that follows work: its failure is only a warning."""
+    try:
+        yield
+    except Exception as error:
+        reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}."
+        _log.warning(
+            "The results are saved, but their report failed. %s To try again: racetune report %s",
+            reason,
+            folder,
+        )

@@ -1,0 +1,1 @@
+"""The figures that only reports have, one journal column wide. Shapes repeat what colours say."""

@@ -1,0 +1,1 @@
+"""What mattered in a tuning: estimates from its runs, and measurements that spend further ones."""
