@@ -59,8 +59,10 @@ class IteratedRace:
         return self.elites
 
     def mean_cost(self, candidate: Candidate) -> float:
-        """Over all the entries where it ran, in the user's own direction."""
-        mean = self.evidence.table([candidate], list(self.evidence.costs[candidate.id])).mean()
+        """In the user's own direction, over the entries that it shares with the elites: else over its own."""
+        own = set(self.evidence.costs[candidate.id])
+        shared = own.intersection(*(self.evidence.costs[elite.id] for elite in self.elites))
+        mean = self.evidence.table([candidate], sorted(shared or own)).mean()
         return float(-mean if self._job.maximize else mean)
 
     def _run_heats(self) -> None:

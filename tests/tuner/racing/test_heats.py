@@ -29,6 +29,12 @@ def test_newcomers_get_few_runs_and_the_finalists_meet_on_the_same_entries():
         assert all(entry in ran for entry in final["entries"][:-1])
 
 
+def test_the_mean_costs_of_the_elites_are_comparable_although_instances_differ_in_scale():
+    tuning = race(Recording(), 300)
+    means = [tuning.mean_cost(elite) for elite in tuning.elites]
+    assert max(means) < 1.1 * min(means)
+
+
 def test_instances_on_which_all_tie_get_few_runs():
     race(target := Recording(lambda run: bowl(run) if run.instance.value % 2 else 0.0), 600)
     assert sum(run.instance.value % 2 == 0 for run in target.calls) < 0.4 * 600

@@ -120,7 +120,7 @@ def fit(
         args=(kernel, kernel.features(points), summarise(runs, len(points))),
         jac=True,
         method="L-BFGS-B",
-        bounds=optimize.Bounds(means - _PRIOR_REACH, means + _PRIOR_REACH),
+        bounds=np.column_stack([means - _PRIOR_REACH, means + _PRIOR_REACH]),
         options={"maxfun": steps, "maxiter": steps, "ftol": 1e-4},
     ).x
 
