@@ -1,4 +1,4 @@
-"""What `racetune list` shows: suites, optimisers with their parameters, and samplers."""
+"""What `racetune list` shows: suites, optimisers with their parameters, samplers and papers."""
 
 from itertools import zip_longest
 from textwrap import wrap
@@ -9,17 +9,20 @@ from ..algorithms import ALGORITHMS, Algorithm, Setting, get_algorithm
 from ..stats.tables import Part, Table
 from ..suites import SUITES, Suite, get_suite
 from ..tuner.samplers import DEFAULT_SAMPLER, SAMPLERS
+from .papers.catalogue import PAPERS, get_paper
 from .problems import function_ranges
 
-_TOPICS = ("suites", "algorithms", "samplers")
+_TOPICS = ("suites", "algorithms", "samplers", "papers")
 _WIDTHS = (40, 20, 20, 20, 50)  # at which the columns of parameters go on in a further line
-_DETAILS = "`racetune list NAME` shows the functions of a suite or the parameters of an optimiser."
+_DETAILS = (
+    "`racetune list NAME` shows a suite's functions, an optimiser's parameters or a paper's experiments."
+)
 
 
 def listing(topic: str | None = None) -> list[Part]:
-    """An overview of everything, or all about one topic, suite, optimiser or sampler."""
+    """An overview of everything, or all about one topic, suite, optimiser, sampler or paper."""
     if topic is None:
-        return [_suites(), _algorithms(), _samplers(), _DETAILS]
+        return [_suites(), _algorithms(), _samplers(), _papers(), _DETAILS]
     word = topic.lower()
     if word in ("suites", "suite"):
         return [_suites(), _DETAILS]
@@ -27,6 +30,10 @@ def listing(topic: str | None = None) -> list[Part]:
         return [_algorithms(), *(_parameters(get_algorithm(name)) for name in ALGORITHMS)]
     if word in ("samplers", "sampler"):
         return [_samplers()]
+    if word in ("papers", "paper"):
+        return [_papers(), _DETAILS]
+    if word in PAPERS:
+        return _experiments(word)
     if word in SUITES:
         return _functions(get_suite(word))
     parts: list[Part] = [f"Sampler {word}: {SAMPLERS[word]}."] if word in SAMPLERS else []
@@ -34,7 +41,7 @@ def listing(topic: str | None = None) -> list[Part]:
         parts.append(_parameters(get_algorithm(word)))  # "cmaes" names both
     except InputError:
         if not parts:
-            raise unknown("name", topic, [*_TOPICS, *SUITES, *ALGORITHMS, *SAMPLERS]) from None
+            raise unknown("name", topic, [*_TOPICS, *SUITES, *ALGORITHMS, *SAMPLERS, *PAPERS]) from None
     return parts
 
 
@@ -96,3 +103,19 @@ def _value(value: Any) -> str:
 def _samplers() -> Table:
     rows = [[name, text + " (the default)" * (name == DEFAULT_SAMPLER)] for name, text in SAMPLERS.items()]
     return Table("samplers", "Samplers, for `tune --sampler`", ["Name", "What it is"], rows)
+
+
+def _papers() -> Table:
+    return Table("papers", "Papers, for `racetune reproduce`", ["Name", "What it is"], PAPERS.items())
+
+
+def _experiments(name: str) -> list[Part]:
+    paper, rows = get_paper(name), []
+    for each in paper.experiments:
+        suite = each.suite if isinstance(each.suite, str) else each.suite.name
+        sizes = [f"{size.runs} in D = {', '.join(map(str, size.dims))}" for size in (each.quick, each.full)]
+        labels = ", ".join(contender.label for contender in each.contenders)
+        texts = (each.name, suite, labels, *sizes)
+        rows += zip_longest(*(wrap(text, 30, break_on_hyphens=False) for text in texts), fillvalue="")
+    columns = ["Experiment", "Suite", "Algorithms", "Runs by default", "With --full"]
+    return [paper.citation, Table(name, f"The experiments of {name}", columns, rows)]

@@ -1,0 +1,111 @@
+"""`racetune reproduce`: make a paper's tables and figures."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .._errors import InputError
+from . import options
+
+
+def command(
+    paper: Annotated[
+        str,
+        Argument(
+            metavar="PAPER",
+            help="lacroix-2014, bergmeir-2016, molina-2009, garcia-martinez-2009 or voglis-2013.",
+        ),
+    ],
+    published: Annotated[
+        bool, Option("--published", help="Make no runs: recompute the statistics from the printed tables.")
+    ] = False,
+    full: Annotated[
+        bool, Option("--full", help="Follow the paper's protocol, which takes hours or days. It resumes.")
+    ] = False,
+    only: Annotated[
+        list[str] | None,
+        Option(
+            "--only", metavar="NAME...", help="Some of the experiments; `racetune list PAPER` names them."
+        ),
+    ] = None,
+    algorithms: Annotated[
+        list[str] | None,
+        Option("--algorithms", "--algorithm", metavar="LABEL...", help="Some of the paper's algorithms."),
+    ] = None,
+    dims: Annotated[
+        list[int] | None, Option("--dim", metavar="D...", help="Some of the paper's dimensions.")
+    ] = None,
+    functions: options.Functions = None,
+    runs: Annotated[int | None, Option("--runs", metavar="N", help="Runs on each problem.")] = None,
+    max_evals: Annotated[
+        str | None,
+        Option(
+            "--max-evals",
+            metavar="N",
+            help="Cut the paper's evaluations in each run to this; 1000D is 1000 per dimension.",
+        ),
+    ] = None,
+    budget: Annotated[
+        float | None,
+        Option(
+            "--budget", metavar="RUNS", help="Of the tuning in lacroix-2014. [default: 500; in full 5000]"
+        ),
+    ] = None,
+    tuning: Annotated[
+        str | None,
+        Option("--tuning", metavar="FOLDER", help="Use this finished tuning in place of a new one."),
+    ] = None,
+    shifts: options.Shifts = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    out: options.Out = None,
+    json: options.Json = False,
+) -> None:
+    """Make a paper's tables and figures, with our numbers beside the published ones.
+
+    Example: racetune reproduce lacroix-2014
+
+    By default it makes new runs for a few minutes, and says what it cut. The options that set a size change
+    that level or, with --full, the paper's protocol.
+    """
+    sizes = {"--full": full or None, "--only": only, "--algorithms": algorithms, "--dim": dims}
+    sizes |= {"--functions": functions, "--runs": runs, "--max-evals": max_evals, "--budget": budget}
+    sizes |= {"--tuning": tuning, "--shifts": shifts}
+    if published and (given := [flag for flag, value in sizes.items() if value is not None]):
+        raise InputError(f"--published makes no runs, so {given[0]} does not apply. Drop one of them.")
+    if budget is not None and tuning is not None:
+        raise InputError("--budget is for a new tuning, and --tuning names a finished one. Drop one of them.")
+
+    from ..stats.tables import render
+    from ..studies.benchmark.cases import Evaluations
+    from ..studies.papers.kit.planning import Scope
+    from ..studies.papers.reproducing import Reproducer
+    from ..studies.problems import function_numbers
+    from ..studies.report.origin import Invocation
+    from ..tuner.seeds import DEFAULT_SEED
+    from .progress import shown_progress
+
+    scope = Scope(
+        level="published" if published else "full" if full else "quick",
+        only=only,
+        algorithms=algorithms,
+        dims=dims,
+        functions=function_numbers(functions) if functions else None,
+        runs=runs,
+        evaluations=None if max_evals is None else Evaluations.read(max_evals),
+        tuning_budget=budget,
+        tuning_folder=tuning,
+        shifts=shifts,
+        seed=DEFAULT_SEED if seed is None else seed,
+    )
+    reproducer = Reproducer(paper, scope, Path(os.path.expanduser(out)) if out else None)  # noqa: PTH111
+    with shown_progress(reproducer.folder) as progress:
+        reproduction = reproducer.run(workers, progress)
+        report = reproduction.write(reproducer.folder, progress, Invocation(["racetune", *sys.argv[1:]]))
+    if json:
+        options.print_json(reproduction.plain_data(reproducer.folder))
+    else:
+        print(f"{render(reproduction.summary())}\nThe report, with every claim: {report}")

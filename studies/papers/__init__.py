@@ -1,0 +1,1 @@
+"""The five papers, each as its experiments, claims and report."""

@@ -1,0 +1,136 @@
+"""Bergmeir, Molina and Benítez (2016): the R package Rmalschains against other optimisers for R."""
+
+from functools import partial
+
+from .kit.claims import Claim
+from .kit.design import Contender, Experiment, Size
+from .kit.error_judges import Judges
+from .kit.memetic_judges import example_within, solves_the_example
+from .kit.paper import Paper
+from .kit.printed import SOCO_F9, Erratum, Printed
+from .kit.rastrigin import Rastrigin
+from .sections.bergmeir import DIMS, SCALABLE, bergmeir_sections
+
+_CMA, _SW, _HJ = "malschains-CMA", "malschains-SW", "dfoptim_HJKB"
+_RMALSCHAINS = {"population": 50, "min_improvement": 1e-9, "restart": False}  # the package's defaults
+_WITH_CMA = _RMALSCHAINS | {"bound_handling": "clip"}
+
+
+def _population(dim: int) -> dict[str, int]:
+    return {"population": min(10 * dim, 100)}
+
+
+_EXPERIMENTS = [
+    Experiment(
+        name="example",
+        suite=Rastrigin(),
+        contenders=[Contender("malschains", "ma-ls-cma", _WITH_CMA | {"ls_intensity": 300})],
+        full=Size((30,), 15),  # the paper shows one run, which says little of the next
+        quick=Size((30,), 15),
+    ),
+    Experiment(
+        name="soco",
+        suite="soco2011",
+        contenders=[
+            Contender("nloptr_CRS2", "crs2", largest_dim=200),
+            Contender("parma_CMAES", "cma-es", {"active": False}, largest_dim=100),
+            Contender("adagio_NM", "nelder-mead", largest_dim=200),
+            Contender("DEoptim", "de", _population),
+            Contender(_HJ, "hooke-jeeves"),
+            Contender(_CMA, "ma-ls-cma", _WITH_CMA, largest_dim=100),
+            Contender(_SW, "ma-ls-sw", _RMALSCHAINS),
+            Contender("PSO", "spso-2007", _population),
+            Contender("NMOF_PSO", "pso", _population, bounded=False),
+        ],
+        full=Size(DIMS, 25),
+        quick=Size((2, 10, 30), 5),
+    ),
+]
+_ALL = [contender.label for contender in _EXPERIMENTS[1].contenders]
+
+_PRINTED = Printed(
+    error_files={
+        ("soco2011", dim): [f"bergmeir2016_table{n}_soco2011_d{dim}"] for n, dim in enumerate(DIMS, 4)
+    },
+    digits=4,
+    time_file="bergmeir2016_table3_time_ms",
+    errata=[
+        SOCO_F9,
+        Erratum(
+            "soco2011",
+            [1, 2, 4, 5, 6],
+            "the optimum is negative, and Rmalschains then stopped at the first value below 0.",
+            labels=[_CMA, _SW],
+        ),
+        Erratum(
+            "soco2011",
+            [12, 13, 14, 19],
+            "a part of this hybrid is empty in D = 2, which the benchmark's program mishandles.",
+            dims=[2],
+        ),
+    ],
+)
+
+_soco = Judges("soco2011")
+_CLAIMS = [
+    Claim(
+        "Example",
+        "malschains solves Rastrigin's function in D = 30 within 200,000 evaluations.",
+        solves_the_example,
+    ),
+    Claim(
+        "Example",
+        "The local search gets about half of the evaluations (49%).",
+        example_within("Local search's share of the evaluations, %", 45, 55),
+    ),
+    Claim(
+        "Example",
+        "The local search makes most of the improvement (69%).",
+        example_within("Local search's share of the improvement, %", 50, 100),
+    ),
+    Claim("Figure 3", "DEoptim ranks first in D = 2.", _soco.rank_first(["DEoptim"], _ALL, 2)),
+    Claim("Figure 3", "DEoptim falls behind as D grows.", _soco.rank_worsens("DEoptim", _ALL, 10, 100)),
+    *(
+        Claim(
+            "Figure 3",
+            f"The two malschains rank first in D = {dim}.",
+            _soco.rank_first([_CMA, _SW], _ALL, dim),
+        )
+        for dim in (50, 100)
+    ),
+    Claim("Figure 3", "PSO does better than NMOF_PSO.", _soco.lower_errors("PSO", "NMOF_PSO", *DIMS[:5])),
+    *(
+        Claim("Figure 5", f"{_SW} ranks first in D = {dim}.", _soco.rank_first([_SW], SCALABLE, dim))
+        for dim in (500, 1000)
+    ),
+    Claim(
+        "Figure 4",
+        f"{_HJ} takes the least time.",
+        _soco.faster(_HJ, [a for a in _ALL if a != _HJ], *DIMS[1:5]),
+    ),
+    Claim("Figure 4", f"{_SW} takes less time than {_CMA}.", _soco.faster(_SW, [_CMA], *DIMS[1:5])),
+    Claim(
+        "Figure 8",
+        f"{_HJ} beats {_SW} on F4 in large D.",
+        _soco.lower_errors(_HJ, _SW, 500, 1000, function=4),
+    ),
+    Claim(
+        "Figures 9, 10",
+        f"{_SW} beats {_HJ} on F18.",
+        _soco.lower_errors(_SW, _HJ, 50, 100, 500, 1000, function=18),
+    ),
+]
+
+PAPER = Paper(
+    citation="Bergmeir, Molina and Benítez (2016). Memetic algorithms with local search chains in R: the "
+    "Rmalschains package. Journal of Statistical Software 75(4), doi 10.18637/jss.v075.i04.",
+    experiments=_EXPERIMENTS,
+    printed=_PRINTED,
+    claims=_CLAIMS,
+    sections=partial(bergmeir_sections, _ALL),
+    choices=[
+        "Each column is our implementation of the package's method, with the package's defaults. DEoptim, "
+        "PSO and NMOF_PSO have min(10 D, 100) members, and the box does not confine NMOF_PSO.",
+        "The paper's times compare packages for R, ours compare compiled methods: their order may differ.",
+    ],
+)

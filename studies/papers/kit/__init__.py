@@ -1,0 +1,1 @@
+"""What a reproduction is made of: designs, runs, published tables and verdicts."""

@@ -1,0 +1,35 @@
+"""A paper's claims, and the verdicts on them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .evidence import Evidence, Tables, Untestable
+
+REPRODUCED, NOT_REPRODUCED = "reproduced", "not reproduced"
+_TOO_SMALL, _NOT_PRINTED = "not testable at this size", "not testable from the tables"
+
+
+class Finding(NamedTuple):
+    holds: bool
+    grounds: str  # the numbers that decide it
+
+
+Judge = Callable[[Evidence], Finding]
+
+
+class Verdict(NamedTuple):
+    word: str
+    grounds: str
+
+
+class Claim(NamedTuple):
+    source: str  # where the paper makes it
+    text: str
+    judge: Judge
+
+    def verdict(self, evidence: Evidence) -> Verdict:
+        try:
+            holds, grounds = self.judge(evidence)
+        except Untestable as lack:
+            return Verdict(_NOT_PRINTED if isinstance(evidence, Tables) else _TOO_SMALL, str(lack))
+        return Verdict(REPRODUCED if holds else NOT_REPRODUCED, grounds)

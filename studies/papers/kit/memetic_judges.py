@@ -1,0 +1,93 @@
+"""Judges of claims about what goes on inside a memetic algorithm: its diversity and its effort."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from ....stats.formatting import listed
+from ....stats.pairwise import sign_test
+from .claims import Finding, Judge
+from .error_judges import ALPHA
+from .evidence import FEWEST_RUNS, Evidence, Outcome, Runs, Untestable, runs_of
+
+DIVERSITY_DIM = 10
+
+
+def diversity_curves(runs: Runs, function: int, labels: Sequence[str]) -> pd.DataFrame:
+    """By evaluations and label: the mean over runs. One that has ended counts with its last population."""
+    traces = {
+        label: [np.array(trace) for trace in each.details("diversity") if trace]
+        for label in labels
+        for each in runs.select(suite="cec2005", dim=DIVERSITY_DIM, function=function, algorithm=label)
+    }
+    if not (traces and all(traces.values())):
+        return pd.DataFrame()
+    grid = np.linspace(0, max(trace[-1, 0] for own in traces.values() for trace in own), 101)[1:]
+    means = {
+        label: np.mean([np.interp(grid, *trace.T) for trace in own], axis=0) for label, own in traces.items()
+    }
+    return pd.DataFrame(means, index=grid)
+
+
+def more_diverse(*labels: str) -> Judge:
+    """Each than the next, averaged over a run, by the sign test over the functions."""
+
+    def judge(evidence: Evidence) -> Finding:
+        runs = runs_of(evidence)
+        runs.require("cec2005", DIVERSITY_DIM, labels)
+        functions = runs.errors("cec2005", DIVERSITY_DIM).index
+        means = pd.DataFrame([diversity_curves(runs, function, labels).mean() for function in functions])
+        tests = {f"{a} above {b}": sign_test(means[b], means[a]) for a, b in pairwise(labels)}
+        shown = listed([f"{pair} on {test.wins}" for pair, test in tests.items()])
+        holds = all(test.wins > test.losses and test.p < ALPHA for test in tests.values())
+        return Finding(holds, f"Of {len(means)} functions: {shown}")
+
+    return judge
+
+
+def effort_summary(outcome: Outcome) -> pd.DataFrame:
+    """What Rmalschains prints after a run, with a row for each run."""
+    ga, ls = (pd.DataFrame(outcome.details(part)) for part in ("ga", "ls"))
+    share = 100 * ls / (ga + ls)
+    return pd.DataFrame(
+        {
+            "Evaluations of the GA": ga["evaluations"],
+            "Evaluations of the local search": ls["evaluations"],
+            "Local search's share of the evaluations, %": share["evaluations"],
+            "Local search's share of the improvement, %": share["improvement"],
+            "GA phases that improved the best, %": 100 * ga["improving_phases"] / ga["phases"],
+            "Local searches that improved the best, %": 100 * ls["improving_phases"] / ls["phases"],
+            "Time of the GA, ms": 1000 * ga["seconds"],
+            "Time of the local search, ms": 1000 * ls["seconds"],
+            "Local search's share of the time, %": share["seconds"],
+            "Final value": outcome.trials.final_errors,
+        }
+    )
+
+
+def solves_the_example(evidence: Evidence) -> Finding:
+    trials = _example(evidence).trials
+    solved = int((trials.final_errors <= trials.targets[-1]).sum())
+    grounds = (
+        f"{solved} of {len(trials)} runs, after a median of {np.median(trials.evaluations):,.0f} evaluations"
+    )
+    return Finding(2 * solved > len(trials), grounds)
+
+
+def example_within(measure: str, low: float, high: float) -> Judge:
+    """The median over our runs of one line of the effort summary."""
+
+    def judge(evidence: Evidence) -> Finding:
+        median = float(np.median(effort_summary(_example(evidence))[measure]))
+        return Finding(low <= median <= high, f"Median {median:.0f}%; wanted: {low:g} to {high:g}")
+
+    return judge
+
+
+def _example(evidence: Evidence) -> Outcome:
+    found = runs_of(evidence).select(suite="rastrigin")
+    if not found or found[0].is_cut or len(found[0].trials) < FEWEST_RUNS:
+        raise Untestable(f"This needs {FEWEST_RUNS} runs of the example, with its whole budget.")
+    return found[0]

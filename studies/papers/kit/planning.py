@@ -1,0 +1,141 @@
+"""From a paper's experiments and a command's size to the runs to make."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ...._errors import InputError, unknown, whole_number
+from ....stats.formatting import counted, listed
+from ....suites import Suite, get_suite
+from ....tuner.seeds import DEFAULT_SEED
+from ...benchmark.cases import Case, Evaluations
+from ...problems import ProblemChoice, function_ranges
+from .design import FLOOR, Contender, Experiment
+
+Level = Literal["published", "quick", "full"]
+_MOST_RUNS = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """A level, and what a command changes in it."""
+
+    level: Level = "quick"
+    only: Sequence[str] | None = None  # names of experiments
+    algorithms: Sequence[str] | None = None
+    dims: Sequence[int] | None = None
+    functions: Sequence[int] | None = None
+    runs: int | None = None
+    evaluations: Evaluations | None = None
+    tuning_budget: float | None = None
+    tuning_folder: str | None = None  # a finished tuning, in place of a new one
+    shifts: str | None = None
+    seed: int = DEFAULT_SEED
+
+    def __post_init__(self) -> None:
+        whole_number("seed", self.seed, 0)
+        if self.runs is not None:
+            whole_number("The number of runs", self.runs, 1, _MOST_RUNS)
+
+
+class Batch(NamedTuple):
+    """The runs of one contender on one problem."""
+
+    experiment: Experiment
+    contender: Contender
+    choice: ProblemChoice
+    case: Case
+    runs: int
+    papers_budget: int
+
+    def instance(self, run: int) -> int:
+        return self.experiment.instances[(run - 1) % len(self.experiment.instances)]
+
+
+def plan(experiments: Sequence[Experiment], scope: Scope) -> list[Batch]:
+    """Each experiment takes those of the scope's dimensions, functions and algorithms that it has."""
+    if scope.level == "published":
+        return []
+    by_name = {experiment.name: experiment for experiment in experiments}
+    _refuse_unknown("experiment", scope.only, list(by_name))
+    chosen = [each for each in experiments if not scope.only or each.name in scope.only]
+    suites = [_suite(each, scope.shifts) for each in chosen]
+    if scope.shifts is not None and not any(suite.name == "soco2011" for suite in suites):
+        raise InputError("Only experiments on soco2011 take shifts, and none is chosen. Leave them out.")
+    _refuse_unknown("dimension", scope.dims, sorted({dim for each in chosen for dim in each.full.dims}))
+    _refuse_unknown("function", scope.functions, sorted({f for suite in suites for f in suite.functions}))
+    labels = {contender.label.casefold(): contender.label for each in chosen for contender in each.contenders}
+    wanted = [labels.get(name.casefold(), name) for name in scope.algorithms or labels]
+    _refuse_unknown("algorithm", wanted, list(labels.values()))
+    batches: dict[tuple[str, Case], Batch] = {}
+    for experiment, suite in zip(chosen, suites, strict=True):
+        for batch in _batches(experiment, suite, scope):
+            if batch.contender.label in wanted:
+                batches.setdefault((batch.contender.label, batch.case), batch)
+    if not batches:
+        raise InputError(
+            "The paper has no run with that algorithm, function and dimension together. Choose fewer of "
+            "--only, --algorithms, --functions and --dim."
+        )
+    return list(batches.values())
+
+
+def cuts(experiments: Sequence[Experiment], batches: Sequence[Batch]) -> dict[str, str]:
+    """For each experiment, how its size differs from the paper's."""
+    return {experiment.name: _cuts(experiment, batches) for experiment in experiments}
+
+
+def _batches(experiment: Experiment, suite: Suite, scope: Scope) -> Iterator[Batch]:
+    size = experiment.full if scope.level == "full" else experiment.quick
+    most = scope.evaluations or size.most_evaluations
+    for dim in (dim for dim in experiment.full.dims if dim in (scope.dims or size.dims)):
+        for function in (f for f in suite.functions if f in (scope.functions or suite.functions)):
+            choice = ProblemChoice(suite, function, dim)
+            case = Case.of(choice, None)
+            budget = experiment.budget(function, dim) if experiment.budget else case.max_evals
+            case = case._replace(
+                max_evals=min(budget, most.in_dim(dim) if most else budget), target_error=FLOOR
+            )
+            for contender in experiment.contenders:
+                if dim <= (contender.largest_dim or dim):
+                    yield Batch(experiment, contender, choice, case, scope.runs or size.runs, budget)
+
+
+def _cuts(experiment: Experiment, batches: Sequence[Batch]) -> str:
+    suite, labels = _suite(experiment, None), [contender.label for contender in experiment.contenders]
+    own = [each for each in batches if each.case.suite == suite.name and each.contender.label in labels]
+    if not own:
+        return "not run"
+    changes = []
+    dims = {each.case.dim for each in own}
+    if lacking := [str(dim) for dim in experiment.full.dims if dim not in dims]:
+        changes.append(f"D = {listed([str(dim) for dim in sorted(dims)])} only, without {listed(lacking)}")
+    if lacking := [label for label in labels if label not in {each.contender.label for each in own}]:
+        changes.append(f"without {listed(lacking)}")
+    if len(functions := {each.case.function for each in own}) < len(suite.functions):
+        changes.append(f"{function_ranges(functions)} only")
+    if own[0].runs != experiment.full.runs:
+        changes.append(f"{counted(own[0].runs, 'run')} in place of {experiment.full.runs}")
+    if cut := [each for each in own if each.case.max_evals < each.papers_budget]:
+        ours, theirs = _span([c.case.max_evals for c in cut]), _span([c.papers_budget for c in cut])
+        where = listed([str(dim) for dim in sorted({each.case.dim for each in cut})])
+        changes.append(f"{ours} evaluations in place of {theirs} in D = {where}")
+    return "; ".join(changes) or "as in the paper"
+
+
+def _span(numbers: Sequence[int]) -> str:
+    return " to ".join(f"{number:,}" for number in sorted({min(numbers), max(numbers)}))
+
+
+def _suite(experiment: Experiment, shifts: str | None) -> Suite:
+    if isinstance(experiment.suite, Suite):
+        return experiment.suite
+    if shifts is not None and experiment.suite == "soco2011":
+        return get_suite(experiment.suite, shifts=shifts)
+    return get_suite(experiment.suite)
+
+
+def _refuse_unknown(kind: str, given: Sequence[object] | None, choices: Sequence[object]) -> None:
+    for value in given or ():
+        if value not in choices:
+            raise unknown(kind, value, choices)

@@ -1,0 +1,130 @@
+"""Carries out a reproduction from start to finish."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..._errors import InputError
+from ...stats.formatting import counted
+from ...tuner.progress import Progress
+from ...tuner.racing.budget import Budget
+from ...tuner.store import default_folder, open_store
+from ...tuner.workers import worker_count
+from ..benchmark.entries import read_entries
+from ..benchmark.files import refuse_foreign_files
+from ..benchmark.result import trials_of
+from ..report.record import duration
+from ..tuning.on_suites import SuiteChoices, suite_study
+from ..tuning.study import Study, carry_out
+from .catalogue import get_paper
+from .kit.evidence import Outcome, Runs
+from .kit.planning import Scope, cuts, plan
+from .kit.running import FOLDER_PREFIX, Laboratory
+from .reproduction import Reproduction
+
+
+class Reproducer:
+    """A paper at one size. Bad input is refused when this is made, before anything is written."""
+
+    def __init__(self, name: str, scope: Scope, out: Path | None = None) -> None:
+        self._name, self._scope, self._out = name, scope, out
+        self._paper = get_paper(name)
+        self._batches = plan(self._paper.experiments, scope)
+        self._retuned = [batch for batch in self._batches if batch.contender.tuned_here]
+        if not self._retuned and (scope.tuning_budget is not None or scope.tuning_folder is not None):
+            raise InputError("None of these runs needs a tuning. Leave out --budget and --tuning.")
+        self._given = self._given_tuning()
+        self._tuning = None if self._given else self._new_tuning()
+        self._setup = {"job": "reproduction", "paper": name, "seed": scope.seed}
+        sizes = [(batch.contender.label, batch.case, batch.runs) for batch in self._batches]
+        identity = [sizes, self._given, self._tuning and self._tuning.job.budget.amount]
+        seed = f"_seed{scope.seed}" * bool(self._batches)
+        self.folder = out or default_folder(f"{FOLDER_PREFIX}{name}_{scope.level}{seed}", identity)
+
+    def run(self, workers: int | None, progress: Progress) -> Reproduction:
+        count, paper = worker_count(workers), self._paper
+        refuse_foreign_files(self.folder)
+        with open_store(self.folder, self._setup) as store:
+            if not self._batches:
+                return Reproduction(self._name, paper, self._scope, Runs(paper.printed, [], {}), {}, "")
+            changes = cuts(paper.experiments, self._batches)
+            progress.say(f"Reproducing {self._name}: {counted(sum(b.runs for b in self._batches), 'run')}")
+            for experiment, change in changes.items():
+                progress.say(f"  {experiment + ':':<12}{change}")
+            if tuning_note := self._tuning_note():
+                progress.say(f"  {tuning_note}")
+            progress.say(f"  Seed {self._scope.seed}; {counted(count, 'worker')}; output in {self.folder}")
+            laboratory = Laboratory(
+                store, self._scope.seed, count, progress, None if self._out else self.folder
+            )
+            if self._scope.level == "full":
+                progress.say(self._estimate(laboratory))
+            tuned = self._given or self._tune(count, progress)
+            results = laboratory.results(self._batches, tuned, "Running")
+        outcomes = [
+            Outcome(batch, trials_of(batch.contender.label, batch.case, own), own)
+            for batch, own in zip(self._batches, results, strict=True)
+        ]
+        return Reproduction(
+            self._name, paper, self._scope, Runs(paper.printed, outcomes, tuned), changes, tuning_note
+        )
+
+    def _estimate(self, laboratory: Laboratory) -> str:
+        missing = zip(self._batches, laboratory.runs_to_make(self._batches), strict=True)
+        due = [batch._replace(runs=runs) for batch, runs in missing if runs]
+        if not due:
+            return "Every run is stored, and none is repeated."
+        paces = list(zip(due, laboratory.seconds_for_a_run(due), strict=True))
+        seconds = sum(batch.runs * pace for batch, pace in paces)
+        if self._tuning:
+            # Its runs are like those of the tuned contender on its first problem, in the smallest D.
+            seconds += self._tuning.job.budget.amount * next(p for b, p in paces if b.contender.tuned_here)
+        return (
+            f"The runs still to make take about {duration(seconds / laboratory.workers)} if none stops "
+            "early. Ctrl-C is safe: the same command carries on."
+        )
+
+    def _new_tuning(self) -> Study | None:
+        if not (self._retuned and (retuning := self._paper.retuning)):
+            return None
+        scope = self._scope
+        usual = retuning.full_budget if scope.level == "full" else retuning.quick_budget
+        own = [batch.case for batch in self._retuned if batch.case.suite == retuning.suite]
+        choices = SuiteChoices(
+            suites=[retuning.suite],
+            algorithm=retuning.algorithm,
+            dims=[retuning.dim],
+            functions=sorted({case.function for case in own}) or None,
+            max_evals=scope.evaluations and scope.evaluations.in_dim(retuning.dim),
+        )
+        budget = Budget(usual if scope.tuning_budget is None else scope.tuning_budget)
+        return suite_study(choices, budget, validation_runs=0, seed=scope.seed)
+
+    def _tune(self, workers: int, progress: Progress) -> Mapping[str, Any]:
+        """A default folder of its own lets reproductions of other sizes share the tuning."""
+        if self._tuning is None:
+            return {}
+        folder = self._tuning.default_folder()
+        return carry_out(
+            self._tuning, self._out / folder.name if self._out else folder, workers, progress
+        ).best
+
+    def _given_tuning(self) -> Mapping[str, Any]:
+        if (folder := self._scope.tuning_folder) is None or not (retuning := self._paper.retuning):
+            return {}
+        # As a path, so that it is never taken for the name of an optimiser.
+        (entry,) = read_entries([str(Path(os.path.expanduser(folder)).absolute())])  # noqa: PTH111
+        identity = entry.target.identity()
+        if identity.get("algorithm") != retuning.algorithm:
+            raise InputError(f"{folder} is not a tuning of {retuning.algorithm}. Give the folder of one.")
+        return identity["settings"]
+
+    def _tuning_note(self) -> str:
+        if not (self._retuned and (retuning := self._paper.retuning)):
+            return ""
+        label = self._retuned[0].contender.label
+        if self._tuning is None:
+            return f"{label} has the settings that the tuning in {self._scope.tuning_folder} found."
+        budget = f"{self._tuning.job.budget} (the paper had {retuning.full_budget})"
+        return f"{label} comes from tuning {self._tuning.title}, with {budget}."
