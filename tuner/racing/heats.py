@@ -121,8 +121,15 @@ class Heats:
         evidence = self._evidence
         count = max(_finalists(evidence.runs_left), self._job.settings.min_survivors or 0)
         finalists = self._best(list(evidence.candidates.values()), count)
+        # The model is slow to believe in a lone good point, and the user may have given one.
+        starters = [c for c in evidence.candidates.values() if c.config in self._job.starters]
+        seeded = self._best(starters, 1) if starters else []
+        if seeded and seeded[0] not in finalists:
+            finalists = finalists[: max(2, count - 1)] + seeded
         order = self._panel.telling_first(generator(self._job.seed, "final", evidence.spending.runs))
-        outcome = PlayOff(evidence, self._job.settings, finalists, order, self._best).run()
+        outcome = PlayOff(evidence, self._job.settings, finalists, order, self._best, seeded).run()
+        if finalists and not outcome.survivors:  # all were rejected, so the next best have their turn
+            return self.play_off()
         if evidence.goal_is_mean:  # a few runs may miss a rare disaster that the neighbours have shown
             return outcome._replace(survivors=self._best(outcome.survivors, len(outcome.survivors)))
         return outcome
@@ -144,10 +151,13 @@ class PlayOff(FinalRace):
         finalists: Sequence[Candidate],
         order: Iterator[Entry],
         best: Callable[[Sequence[Candidate], int], list[Candidate]],
+        seeded: Sequence[Candidate],
     ) -> None:
+        """Only the test can drop those who are `seeded`."""
         # Not elitist: nobody is protected, and only the entries of this race rank the last survivors.
         super().__init__(evidence, replace(settings, elitist=False), finalists, order)
         self._best = best
+        self._seeded = seeded
         self._cut = self._next_cut()
 
     def _next_cut(self) -> int:
@@ -172,7 +182,8 @@ class PlayOff(FinalRace):
                 self._alive, [entry.position for entry in self._entries[: self._step]]
             )
             self._keep(self._spare(decide(costs, settings.test_name, 1 - settings.confidence).survives))
-        staying = self._best(self._alive, places)
+        seeded = [candidate for candidate in self._alive if candidate in self._seeded]
+        staying = self._best([c for c in self._alive if c not in seeded], places - len(seeded)) + seeded
         self._keep(np.isin([c.id for c in self._alive], [c.id for c in staying]).tolist())
         self._alive = staying
         self._cut = self._next_cut()

@@ -78,6 +78,28 @@ def test_rejected_configurations_never_lead():
     assert tuning.elites[0].config["x"] < 0.55
 
 
+def test_finalists_that_are_all_rejected_are_replaced():
+    def late_rejections(run):
+        return math.inf if 280 < len(target.calls) <= 286 else bowl(run)
+
+    tuning = race(target := Recording(late_rejections), 300)
+    assert len(tuning.evidence.rejected) >= 2
+    assert tuning.elites[0].id not in tuning.evidence.rejected
+    assert len(target.calls) == 300
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_initial_configuration_wins_although_its_neighbours_are_bad(seed):
+    given = {"x": 0.9, "y": 0.1}
+
+    def cost(run):
+        config = run.candidate.config
+        quality = -0.2 if config == given else math.hypot(config["x"] - 0.3, config["y"] - 0.7)
+        return quality + 0.1 * noise(run[:3])
+
+    assert race(Recording(cost), 400, seed=seed, initial=[given]).elites[0].config == given
+
+
 def test_a_space_that_runs_out_leaves_the_rest_to_the_final_race():
     space = Space([Integer("n", 1, 20), Categorical("c", ["a", "b"])])
     target = Recording(lambda run: abs(run.candidate.config["n"] - 7) + noise(run[:3]))

@@ -5,6 +5,7 @@ Each answer is kept in the store, so a replay fits nothing and cannot be led ast
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,7 +53,7 @@ class QualityModel:
             posterior = self.posterior()
             return (sorted(allowed, key=posterior.qualities.__getitem__) if posterior else [*allowed])[:count]
 
-        note = f"model/best/{self._evidence.spending.runs}/{count} of {len(allowed)}"
+        note = f"model/best/{self._evidence.spending.runs}/{count} of {crc32(repr([*allowed]).encode()):x}"
         return [allowed[id] for id in self._store.recall(note, choose) if id in allowed]
 
     def sharpness(self) -> dict[str, float]:
