@@ -9,6 +9,18 @@ Seed = Annotated[
     int | None, Option("--seed", metavar="N", help="The seed of all random choices. [default: 1]")
 ]
 Workers = Annotated[int | None, Option("--workers", metavar="N", help="Runs at a time. [default: all cores]")]
+Scheduler = Annotated[
+    str | None,
+    Option("--scheduler", metavar="ADDRESS", help="Make the runs on the Dask cluster at tcp://HOST:PORT."),
+]
+Cluster = Annotated[
+    str | None,
+    Option(
+        "--cluster",
+        metavar="QUEUE",
+        help="Start --workers as jobs of slurm, sge, pbs, htcondor or lsf, as your Dask configuration says.",
+    ),
+]
 Out = Annotated[
     str | None,
     Option(

@@ -24,14 +24,18 @@ def command(
         ),
     ] = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    cluster: options.Cluster = None,
     same_target: Annotated[
         bool, Option("--same-target", help="Measure although the target changed harmlessly.")
     ] = False,
 ) -> None:
     """Write the report of a tuning, finished or not, or of a benchmark."""
-    if measure is None and (workers is not None or same_target):
+    where = {"workers": workers, "scheduler": scheduler, "cluster": cluster}
+    if measure is None and (same_target or any(value is not None for value in where.values())):
         raise InputError(
-            "--workers and --same-target apply only with --measure RUNS. Add that, or drop them."
+            "--workers, --scheduler, --cluster and --same-target apply only with --measure RUNS. "
+            "Add that, or drop them."
         )
 
     from ..stats.tables import render
@@ -48,7 +52,7 @@ def command(
     if measure is not None:
         from .tune.measuring import measure_again
 
-        measure_again(replace(tuning, out=path.absolute()), measure, workers, same_target)
+        measure_again(replace(tuning, out=path.absolute()), measure, where, same_target)
         tuning = read_tuning(path)
         assert tuning
     file = tuning.write_report()

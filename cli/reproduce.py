@@ -61,6 +61,8 @@ def command(
     shifts: options.Shifts = None,
     seed: options.Seed = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    cluster: options.Cluster = None,
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
@@ -86,8 +88,10 @@ def command(
     from ..studies.problems import function_numbers
     from ..studies.report.origin import Invocation
     from ..tuner.seeds import DEFAULT_SEED
+    from ..tuner.workers.sites import chosen_site
     from .progress import shown_progress
 
+    site = chosen_site(workers, scheduler, cluster)
     scope = Scope(
         level="published" if published else "full" if full else "quick",
         only=only,
@@ -103,7 +107,7 @@ def command(
     )
     reproducer = Reproducer(paper, scope, Path(os.path.expanduser(out)) if out else None)  # noqa: PTH111
     with shown_progress(reproducer.folder) as progress:
-        reproduction = reproducer.run(workers, progress)
+        reproduction = reproducer.run(site, progress)
         report = reproduction.write(reproducer.folder, progress, Invocation(["racetune", *sys.argv[1:]]))
     if json:
         options.print_json(reproduction.plain_data(reproducer.folder))

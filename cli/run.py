@@ -49,6 +49,8 @@ def command(
     ] = False,
     seed: options.Seed = None,
     workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    cluster: options.Cluster = None,
     out: options.Out = None,
     json: options.Json = False,
     no_report: options.NoReport = False,
@@ -72,8 +74,10 @@ def command(
     from ..studies.report.folders import harmless, write_benchmark_report
     from ..studies.report.origin import Invocation
     from ..tuner.seeds import DEFAULT_SEED
+    from ..tuner.workers.sites import chosen_site
     from .progress import shown_progress
 
+    site = chosen_site(workers, scheduler, cluster)
     numbers = function_numbers(functions) if functions else None
     request = Request(
         problems=choose_problems(open_suites(suites, shifts), dims, numbers),
@@ -85,7 +89,7 @@ def command(
     folder = Path(os.path.expanduser(out)) if out else request.default_folder()  # noqa: PTH111
     with shown_progress(folder) as progress:
         benchmark = run_benchmark(
-            request, folder, workers, progress, borrow=not out, invocation=Invocation(context.meta[WORDS])
+            request, folder, site, progress, borrow=not out, invocation=Invocation(context.meta[WORDS])
         )
         if figures:
             from ..studies.benchmark.figures import save_figures  # Matplotlib is slow to import

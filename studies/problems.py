@@ -20,6 +20,10 @@ class ProblemChoice(NamedTuple):
     def problem(self, run: int = 1) -> Problem:
         return self.suite.problem(self.function, self.dim, instance=self.suite.instance_of_run(run))
 
+    def compile(self) -> None:
+        """Bring the code of its suite into memory, from the disk cache if it is there."""
+        self.problem().objective(seed=0)
+
     def __str__(self) -> str:
         return f"{self.suite.name} F{self.function} D{self.dim}"
 

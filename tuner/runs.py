@@ -85,6 +85,8 @@ class Target(ABC):
     needs_calling_thread = False
     # True where a cost exists only among rivals, as with irace's target evaluator.
     scores_among_rivals = False
+    # True where preparing fills a cache on disk, so that the processes of one machine should take turns.
+    compiles = False
 
     @abstractmethod
     def identity(self) -> dict[str, Any]:
@@ -100,6 +102,13 @@ class Target(ABC):
 
     def prepare(self) -> None:  # noqa: B027
         """Get ready for the first run. Not called when the store has every answer."""
+
+    def prepare_for(self, instance: Instance) -> None:  # noqa: B027
+        """On another machine, get ready for the first run on this instance."""
+
+    def needs(self, instance: Instance) -> list[str]:
+        """What another machine must have for a run: full paths, and the names of programs on PATH."""
+        return []
 
     def close(self) -> None:  # noqa: B027
         """Release what `prepare` and `run` took."""

@@ -61,6 +61,8 @@ class Declared:
         "--sampler", "NAME", "What proposes the configurations; see `racetune list`.")] = None
     seed: options.Seed = None
     workers: options.Workers = None
+    scheduler: options.Scheduler = None
+    cluster: options.Cluster = None
     run_ahead: Annotated[bool, Option(
         "--run-ahead", help="Let idle workers start runs that will probably be needed. The answer stays the "
         "same; unused runs come on top of the budget.")] = False

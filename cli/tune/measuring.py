@@ -16,7 +16,8 @@ from .flags import Flags
 from .ways import request
 
 
-def measure_again(tuning: Tuning, runs: float, workers: int | None, same_target: bool) -> None:
+def measure_again(tuning: Tuning, runs: float, where: dict[str, Any], same_target: bool) -> None:
+    """`where` has the flags that choose the workers. The tuning's cluster is never used unasked."""
     origin, folder = tuning.background.origin, tuning.out
     assert folder
     if not (origin and origin.invocation and origin.invocation.flags):
@@ -25,7 +26,9 @@ def measure_again(tuning: Tuning, runs: float, workers: int | None, same_target:
             f"from here. Repeat the call in Python, which finds its runs there, then call .measure({runs:g}) "
             "on the result."
         )
-    kept: dict[str, Any] = origin.invocation.flags | ({} if workers is None else {"workers": workers})
+    kept: dict[str, Any] = origin.invocation.flags
+    if kept.get("scheduler") or kept.get("cluster") or any(value is not None for value in where.values()):
+        kept = kept | where
     flags = Flags(**{field.name: kept[field.name] for field in fields(Flags) if field.name in kept})
     # The flags' paths start from there. On another machine, they may well be right from here.
     home = Path(origin.directory) if Path(origin.directory).is_dir() else Path.cwd()

@@ -17,6 +17,7 @@ from ...tuner.irace import read_scenario
 from ...tuner.racing.budget import Budget
 from ...tuner.racing.settings import Capping, RaceSettings, positive_number
 from ...tuner.targets.loading import Reference
+from ...tuner.workers.sites import Where, chosen_site
 from .flags import SCENARIO, SUITE, Flags
 
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
@@ -27,7 +28,7 @@ _UNUSED_BUDGET = Budget(1)  # a check or a test spends none
 
 class Request(NamedTuple):
     study: Study
-    workers: int | None
+    workers: Where
     quiet: bool
 
 
@@ -40,9 +41,13 @@ def request(flags: Flags) -> Request:
         return _on_scenario(flags, budget)
     if budget is None and not (flags.check or flags.only_test):
         raise InputError("Give the number of runs to spend, as in --budget 5000, or a --time-limit.")
-    build = _on_suites if flags.way == SUITE else _on_own_target
-    study = build(flags, budget or _UNUSED_BUDGET, _given(seed=flags.seed, sampler=flags.sampler))
-    return Request(study, flags.workers, flags.quiet)
+    site = chosen_site(flags.workers, flags.scheduler, flags.cluster)
+    job_fields = _given(seed=flags.seed, sampler=flags.sampler)
+    if flags.way == SUITE:
+        study = _on_suites(flags, budget or _UNUSED_BUDGET, job_fields)
+    else:
+        study = _on_own_target(flags, budget or _UNUSED_BUDGET, job_fields, site)
+    return Request(study, site, flags.quiet)
 
 
 def _on_suites(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Study:
@@ -65,7 +70,7 @@ def _on_suites(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Stud
     return suite_study(choices, budget, flags.validation_runs, **job_fields)
 
 
-def _on_own_target(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Study:
+def _on_own_target(flags: Flags, budget: Budget, job_fields: dict[str, Any], site: Where) -> Study:
     if flags.parameters is None:
         raise InputError(f"{flags.way} needs the parameters to tune. Add --parameters FILE.")
     choices = OwnChoices(
@@ -84,7 +89,7 @@ def _on_own_target(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> 
         "maximize": flags.maximize,
     }
     if flags.target is not None:
-        return function_study(Reference.parse(flags.target), choices, flags.workers, **job_fields)
+        return function_study(Reference.parse(flags.target), choices, site, **job_fields)
     if flags.cost not in (None, *_COSTS):
         raise InputError(f"{unknown('--cost', flags.cost, _COSTS)} For a pattern, use --cost-pattern.")
     return command_study(
@@ -134,8 +139,10 @@ def _on_scenario(flags: Flags, budget: Budget | None) -> Request:
         **_given(sampler=flags.sampler, on_error=flags.on_error),
     )
     # One at a time unless asked, as in irace: a runner may not be written for company.
-    workers = max(1, scenario.parallel) if flags.workers is None else flags.workers
-    return Request(study, workers, flags.quiet or scenario.quiet)
+    workers = (
+        max(1, scenario.parallel) if flags.workers is None and flags.scheduler is None else flags.workers
+    )
+    return Request(study, chosen_site(workers, flags.scheduler, flags.cluster), flags.quiet or scenario.quiet)
 
 
 def _race_settings(flags: Flags) -> RaceSettings:

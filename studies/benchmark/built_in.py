@@ -6,7 +6,7 @@ from typing import Any
 
 from ..._errors import InputError
 from ...algorithms import Algorithm, Trace, solve
-from ...tuner.runs import Result, Run, Stop, Target
+from ...tuner.runs import Instance, Result, Run, Stop, Target
 from .cases import Task
 
 
@@ -14,6 +14,8 @@ from .cases import Task
 class BuiltIn(Target):
     algorithm: Algorithm
     settings: Mapping[str, Any]  # all of them, so that a default that is spelt out changes nothing
+
+    compiles = True
 
     def identity(self) -> dict[str, Any]:
         return {"algorithm": self.algorithm.name, "settings": dict(self.settings)}
@@ -25,6 +27,9 @@ class BuiltIn(Target):
 
     def prepare(self) -> None:
         self.algorithm.compile()
+
+    def prepare_for(self, instance: Instance) -> None:
+        instance.value.choice.compile()
 
     def run(self, run: Run, stop: Stop) -> Result:
         task: Task = run.instance.value

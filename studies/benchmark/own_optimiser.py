@@ -19,7 +19,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ...tuner.runs import Instance, Result, Run, Stop, Target
-from ...tuner.targets.files import program_digests
+from ...tuner.targets.files import full_paths, program_digests, program_files
 from ...tuner.targets.function import FunctionTarget
 from ...tuner.targets.loading import Reference
 from .built_in import finished_run
@@ -29,6 +29,8 @@ from .counted_problem import CountedProblem, Counter, RunOver
 
 class OwnOptimiser(Target):
     """Calls `function(problem, max_evals, seed)`. What it returns is ignored: its evaluations count."""
+
+    compiles = True
 
     def __init__(self, text: str) -> None:
         self._reference = Reference.parse(text)
@@ -47,6 +49,13 @@ class OwnOptimiser(Target):
         self._processes = FunctionTarget(_run_once, [self._shared])
         self._resources.callback(self._processes.close)
         self._processes.prepare()
+
+    def prepare_for(self, instance: Instance) -> None:
+        instance.value.choice.compile()
+
+    def needs(self, instance: Instance) -> list[str]:
+        file = self._reference.file
+        return full_paths(program_files([file], [], file.parent), file.parent)
 
     def run(self, run: Run, stop: Stop) -> Result:
         # A worker process answers with one number, so the trace comes back in a file.

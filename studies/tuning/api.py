@@ -19,6 +19,7 @@ from .result import Tuning
 from .study import carry_out
 
 if TYPE_CHECKING:
+    from distributed import Client
     from optuna.samplers import BaseSampler
 
 _log = logging.getLogger("racetune")
@@ -33,7 +34,7 @@ def tune(
     time_limit: float | None = None,
     time_budget: float | None = None,
     seed: int = DEFAULT_SEED,
-    workers: int | None = None,
+    workers: "int | Client | None" = None,
     sampler: "str | BaseSampler" = DEFAULT_SAMPLER,
     out: str | os.PathLike[str] | None = None,
     maximize: bool = False,
@@ -60,6 +61,7 @@ def tune(
         time_limit: Seconds on the clock.
         time_budget: A limit on the sum of the runs' times.
         workers: Processes; all cores by default. With 1 and no `timeout`, the target runs in this process.
+            A Dask `Client` makes the runs on its cluster, and stays open.
         out: A folder that keeps every run, and from which the same call resumes. Else nothing is written.
         deterministic: The seed does not matter, so each instance is used once.
         initial: Configurations to start from, besides the space's default.

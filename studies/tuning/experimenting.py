@@ -6,14 +6,14 @@ from ...tuner.progress import Progress
 from ...tuner.sensitivity.experiments import PHASE, Experiment, design
 from ...tuner.sensitivity.measurement import Measurement
 from ...tuner.store import open_store
-from ...tuner.workers import worker_count
+from ...tuner.workers.sites import Where, site_of
 from ..report.tuning.findings import by_importance
 from .result import Tuning
 from .study import runner_of
 
 
 def measure_tuning(
-    tuning: Tuning, job: Job, runs: float, workers: int | None, progress: Progress, same_target: bool = False
+    tuning: Tuning, job: Job, runs: float, workers: Where, progress: Progress, same_target: bool = False
 ) -> Measurement:
     """The runs and their outcome go into the tuning's store, if it has a folder."""
     if not tuning.background.finished:
@@ -21,8 +21,9 @@ def measure_tuning(
     source = tuning.background.source(tuning.default, tuning.best)
     plan = design(job, source, tuning.best, [p.name for p in by_importance(tuning)], runs)
     with (
+        site_of(workers) as site,
         open_store(tuning.out, job.setup(), harmless=["target"] if same_target else []) as store,
-        runner_of(job, store, worker_count(workers), progress) as runner,
+        runner_of(job, store, site, progress) as runner,
     ):
         progress.say(
             f"Measuring {plan}: at most {plan.entries * plan.configurations:,} runs, on top of the budget"

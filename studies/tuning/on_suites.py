@@ -28,6 +28,8 @@ class OptimiserTarget(Target):
     max_evals: int | None
     example: ProblemChoice  # its suite is compiled before the workers start
 
+    compiles = True
+
     def identity(self) -> dict[str, Any]:
         return {"algorithm": self.algorithm.name, "max_evals": self.max_evals}
 
@@ -38,7 +40,10 @@ class OptimiserTarget(Target):
 
     def prepare(self) -> None:
         self.algorithm.compile()
-        self.example.problem().objective(seed=0)
+        self.example.compile()
+
+    def prepare_for(self, instance: Instance) -> None:
+        instance.value.compile()
 
     def run(self, run: Run, stop: Stop) -> Result:
         choice: ProblemChoice = run.instance.value

@@ -12,7 +12,7 @@ from ...tuner.irace import read_configurations
 from ...tuner.progress import Progress
 from ...tuner.space import Configuration
 from ...tuner.store import default_folder, open_store
-from ...tuner.workers import worker_count
+from ...tuner.workers.sites import Where, site_of
 from .files import write_test_results
 from .measuring import PHASE, measure_configurations
 from .result import failures_in
@@ -60,11 +60,12 @@ class OnlyTest:
         title = f"{self._study.short_title}_test_seed{self._study.job.seed}"
         return default_folder(title, [self._setup, self._plan.runs])
 
-    def carry_out(self, folder: Path, workers: int | None, progress: Progress, same_target: bool) -> Tested:
+    def carry_out(self, folder: Path, workers: Where, progress: Progress, same_target: bool) -> Tested:
         job, plan = self._study.job, self._plan
         with (
+            site_of(workers) as site,
             open_store(folder, self._setup, harmless=["target"] if same_target else []) as store,
-            runner_of(job, store, worker_count(workers), progress) as runner,
+            runner_of(job, store, site, progress) as runner,
         ):
             progress.say(
                 f"Testing {counted(len(self._configs), 'configuration')} of {self._study.title} on "

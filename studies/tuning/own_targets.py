@@ -22,6 +22,7 @@ from ...tuner.targets.instances import NO_INSTANCE, TEST, own_instances
 from ...tuner.targets.loading import Reference
 from ...tuner.targets.programs import command_text
 from ...tuner.targets.template import Template
+from ...tuner.workers.sites import Where
 from .measuring import ValidationPlan
 from .study import Study
 
@@ -74,7 +75,7 @@ def read_own_space(source: str) -> Space:
 
 
 def function_study(
-    function: Callable[..., Any] | Reference, choices: OwnChoices, workers: int | None, **job_fields: Any
+    function: Callable[..., Any] | Reference, choices: OwnChoices, workers: Where, **job_fields: Any
 ) -> Study:
     training, testing = _instances(choices)
     target = FunctionTarget(

@@ -22,6 +22,7 @@ from ...tuner.sensitivity.search import Search
 from ...tuner.space import Configuration, Integer, Real, Space
 from ...tuner.store import Store, read_store
 from ...tuner.store.store import StoredRun
+from ...tuner.workers.sites import Where
 from ...tuner.workers.usage import Usage, read_usage
 from .background import Background
 from .measuring import PHASE as VALIDATION
@@ -65,7 +66,7 @@ class Tuning:
     measurement: Measurement | None  # what `measure` found
     validation_error: str | None = None  # why a validation that was asked for is missing
     _job: Job | None = None
-    _workers: int | None = None
+    _workers: Where = None
 
     @cached_property
     def sensitivity(self) -> Sensitivity:

@@ -15,7 +15,7 @@ from ...tuner.runner import Runner
 from ...tuner.samplers import sampler_name
 from ...tuner.space import Configuration
 from ...tuner.store import Store, default_folder, open_store
-from ...tuner.workers import local_workers, worker_count
+from ...tuner.workers.sites import Site, Where, site_of
 from ..report.folders import harmless, remove_report
 from ..report.origin import Invocation, keep_origin
 from .files import write_files
@@ -45,14 +45,15 @@ class Study:
 def carry_out(
     study: Study,
     out: str | os.PathLike[str] | None,
-    workers: int | None,
+    workers: Where,
     progress: Progress,
     same_target: bool = False,
     run_ahead: bool = False,
     report: bool = True,
 ) -> Tuning:
     folder = None if out is None else Path(out).expanduser()
-    tuning = _race_and_validate(study, folder, worker_count(workers), progress, same_target, run_ahead)
+    with site_of(workers) as site:
+        tuning = _race_and_validate(study, folder, site, progress, same_target, run_ahead)
     tuning = replace(tuning, _job=study.job, _workers=workers)
     if folder and report:
         with harmless(folder):
@@ -61,15 +62,15 @@ def carry_out(
 
 
 def _race_and_validate(
-    study: Study, folder: Path | None, count: int, progress: Progress, same_target: bool, run_ahead: bool
+    study: Study, folder: Path | None, site: Site, progress: Progress, same_target: bool, run_ahead: bool
 ) -> Tuning:
     job = study.job
     with (
         open_store(folder, job.setup(), harmless=["target"] if same_target else []) as store,
-        runner_of(job, store, count, progress, run_ahead) as runner,
+        runner_of(job, store, site, progress, run_ahead) as runner,
     ):
         race = IteratedRace(job, runner)
-        for line in _plan(study, folder, count):
+        for line in _plan(study, folder, site):
             progress.say(line)
         store.keep(
             "study", {"title": study.title, "notes": list(study.notes), "own_target": study.own_target}
@@ -80,7 +81,7 @@ def _race_and_validate(
         race.run()
         keep_answer(store, race, study.validation and study.validation.default, study.arguments)
         write_files(tuning := load_tuning(store, folder))  # safe, whatever becomes of the validation
-        if tuning.usage and count > 1:
+        if tuning.usage and site.count > 1:
             progress.say(str(tuning.usage))
         if study.validation:
             try:
@@ -93,13 +94,11 @@ def _race_and_validate(
     return tuning
 
 
-def runner_of(job: Job, store: Store, workers: int, progress: Progress, run_ahead: bool = False) -> Runner:
-    return Runner(
-        store, job.target, lambda: local_workers(job.target, workers), progress, job.failures, run_ahead
-    )
+def runner_of(job: Job, store: Store, site: Site, progress: Progress, run_ahead: bool = False) -> Runner:
+    return Runner(store, job.target, site.starter(job.target, progress), progress, job.failures, run_ahead)
 
 
-def _plan(study: Study, folder: Path | None, workers: int) -> list[str]:
+def _plan(study: Study, folder: Path | None, site: Site) -> list[str]:
     job, parameters = study.job, len(study.job.space.free)
     lines = [
         f"Tuning {study.title}",
@@ -111,7 +110,6 @@ def _plan(study: Study, folder: Path | None, workers: int) -> list[str]:
         lines.append(f"  Plan:       {plan}")
     if study.validation:
         lines.append(f"  Validation: {study.validation}")
-    workers = 1 if job.target.needs_calling_thread else workers
     output = f"output in {folder}" if folder else "nothing is written"
-    lines.append(f"  Seed {job.seed}; {counted(workers, 'worker')}; {output}")
+    lines.append(f"  Seed {job.seed}; {site.describe(job.target)}; {output}")
     return lines

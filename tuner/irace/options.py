@@ -46,7 +46,10 @@ def _r_only(meaning: str, instead: str, *, refused: bool = True, only_in: int | 
 
 
 _RESUME = "Every run is saved in the output folder (--out), and the same command resumes from it."
-_CLUSTER = "Use --workers for parallel runs, with a runner that waits for its result and prints it."
+_DASK = (
+    "Use --cluster slurm|sge|pbs|htcondor|lsf with --workers N, or --scheduler for a running Dask cluster."
+)
+_CLUSTER = f"{_DASK} The runner then submits no job: it makes the run and prints the result."
 _TESTS = one_of(
     *("F-test", "t-test", "t-test-bonferroni", "t-test-holm"),
     also={
@@ -159,7 +162,7 @@ class Scenario:
     load_balancing: bool = _option(
         "--load-balancing", BOOLEAN, 1, "hand out runs as workers become free",
         instead="Runs always go to the next free worker; --workers sets their number.")
-    mpi: bool = _option("--mpi", BOOLEAN, 0, "use MPI", instead="Use --workers for parallel runs.")
+    mpi: bool = _option("--mpi", BOOLEAN, 0, "use MPI", instead=_DASK)
     batchmode: str = _option("--batchmode", _QUEUES, 0, "queue of a cluster", instead=_CLUSTER, refused=True)
     parameters: None = _r_only("the parameters", "Use parameterFile, or build a Space in Python.", only_in=4)
     init_configurations: None = _r_only("initial configurations", "Use configurationsFile.")

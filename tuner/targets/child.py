@@ -13,12 +13,14 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from subprocess import PIPE, STDOUT, TimeoutExpired
+from typing import NamedTuple
 
 from ..runs import Stop
 from .calling import Outcome
-from .groups import GRACE_SECONDS, POLL_SECONDS, ProcessGroups, how_it_ended, timed_out
+from .groups import GRACE_SECONDS, POLL_SECONDS, ProcessGroups, await_stop, how_it_ended, timed_out
 from .tail import CHUNK, Tail
 
 _START = f"""\
@@ -36,17 +38,26 @@ _ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in _LIBRARIES} | {
 }
 
 
+class Surroundings(NamedTuple):
+    """The tuner's own, which hold on another machine too as far as the folders exist there."""
+
+    folder: Path
+    import_path: list[str]
+
+
 class Child:
     """Makes one call at a time. It is `alive` until a call overruns, is stopped, or crashes it."""
 
-    def __init__(self, groups: ProcessGroups) -> None:
+    def __init__(self, groups: ProcessGroups, surroundings: Surroundings) -> None:
         self.alive = True
         self._groups = groups
+        self._import_path = list(dict.fromkeys([*sys.path, *surroundings.import_path]))
         self._mark = b"\0" + secrets.token_hex(8).encode()
         self._printed = Tail()
         self._answers: SimpleQueue[Outcome | None] = SimpleQueue()
         self._process = groups.start(
             [sys.executable, "-P", "-u", "-c", _START],
+            cwd=surroundings.folder if os.access(surroundings.folder, os.X_OK) else None,
             stdin=PIPE,
             stdout=PIPE,
             stderr=STDOUT,
@@ -56,7 +67,7 @@ class Child:
         self._reader.start()
 
     def load(self, pickled_caller: bytes, stop: Stop) -> Outcome:
-        self._send((sys.path, sys.argv, self._mark))
+        self._send((self._import_path, sys.argv, self._mark))
         outcome = self.ask(pickled_caller, stop, None)
         if outcome.failure:
             self.end()
@@ -73,6 +84,7 @@ class Child:
                 if self._process.poll() is None:  # if not, a process that it forked holds the pipe open
                     continue
             self.end(GRACE_SECONDS)
+            await_stop(self._process.returncode, stop)
             return self._lost(f"the worker process {how_it_ended(self._process.returncode)}")
         self.end()
         return self._lost(timed_out(timeout or 0))

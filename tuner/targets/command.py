@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
-from ..runs import Result, Run, Stop, Target
+from ..runs import Instance, Result, Run, Stop, Target
 from ..space.base import shown
-from .files import is_file, portable, program_digests
+from .files import full_paths, is_file, portable, program_digests, program_files
 from .programs import Execution, Programs
 from .template import Template, fields_in
 
@@ -48,6 +48,10 @@ class CommandTarget(Target):
         scripts = [word for word in words[1:2] if is_file(word)]
         self.name = Path((scripts or words)[0]).name
         program = [] if fields_in(words[0]) else [_located(words[0])]
+        self._folder = Path.cwd()
+        on_path = [words[0]] if program and Path(words[0]).name == words[0] else []
+        files = program_files([] if on_path else program, words[1:], self._folder)
+        self._needs = [*on_path, *full_paths(files, self._folder), str(self._folder)]
         self._identity = {
             "command": [portable(word, [Path.cwd()]) for word in words],
             "files": program_digests(program, words[1:], Path.cwd()),
@@ -58,6 +62,9 @@ class CommandTarget(Target):
 
     def identity(self) -> dict[str, Any]:
         return self._identity
+
+    def needs(self, instance: Instance) -> list[str]:
+        return [*self._needs, *full_paths([instance.value], self._folder)]
 
     def run(self, run: Run, stop: Stop) -> Result:
         arguments = self._template.arguments(

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 _WHOLE_PROGRAM = 1 << 28  # bytes; of a larger file only the size and both ends are read
 _WHOLE_INSTANCE = 1 << 22
@@ -48,11 +48,21 @@ def program_digests(programs: Sequence[Path], arguments: Iterable[str], folder: 
 
     Other files that the arguments name are left out: they may be logs, which every run changes.
     """
-    scripts = [folder / word for word in arguments if _is_script(folder / word)]
     digests: dict[str, str] = {}
-    for file in [source for program in [*programs, *scripts] for source in _with_imports(program)]:
+    for file in program_files(programs, arguments, folder):
         digests[file.name] = digests.get(file.name, "") + file_digest(file, _WHOLE_PROGRAM)
     return digests
+
+
+def program_files(programs: Sequence[Path], arguments: Iterable[str], folder: Path) -> list[Path]:
+    scripts = [folder / word for word in arguments if _is_script(folder / word)]
+    return [source for program in [*programs, *scripts] for source in _with_imports(program)]
+
+
+def full_paths(values: Iterable[object], folder: Path) -> list[str]:
+    """Of those values that name a file, as seen from `folder`."""
+    paths = (folder / value for value in values if isinstance(value, str | PurePath))
+    return [str(path) for path in paths if is_file(path)]
 
 
 def _is_script(path: Path) -> bool:

@@ -16,8 +16,8 @@ from ..._errors import InputError
 from ..runs import Instance, Result, Run, Stop, Target
 from ..space.base import shown
 from .calling import Caller, Outcome, error_text
-from .child import Child
-from .files import program_digests
+from .child import Child, Surroundings
+from .files import full_paths, program_digests, program_files
 from .fingerprints import Fingerprints
 from .groups import GRACE_SECONDS, ProcessGroups
 from .instances import TEST, literal, usual_name
@@ -42,7 +42,7 @@ class FunctionTarget(Target):
         function: Callable[..., Any] | Reference,
         instances: Sequence[Instance],
         *,
-        workers: int | None = None,
+        workers: object = None,
         timeout: float | None = None,
         cutoff: float | None = None,
         cost_is_time: bool = False,
@@ -57,6 +57,7 @@ class FunctionTarget(Target):
         self._literals = {i.key: _source_text(i) for i in instances}
         self._caller: Caller | None = Caller(loaded, {i.key: i.value for i in instances}, self._takes_bound)
         self._packed = b""
+        self._surroundings = Surroundings(Path.cwd(), [entry for entry in sys.path if entry])
         self._groups = ProcessGroups()
         self._children: list[Child] = []
         self._idle: list[Child] = []
@@ -69,6 +70,12 @@ class FunctionTarget(Target):
 
     def identity(self) -> dict[str, Any]:
         return self._identity
+
+    def needs(self, instance: Instance) -> list[str]:
+        assert self._caller
+        folder = self._surroundings.folder
+        sources = program_files([self._source.file], [], folder) if self._source else []
+        return full_paths([*sources, self._caller.instances[instance.key]], folder)
 
     def prepare(self) -> None:
         if self.needs_calling_thread:
@@ -119,7 +126,7 @@ class FunctionTarget(Target):
         return outcome
 
     def _new_child(self, stop: Stop) -> tuple[Child, Outcome]:
-        self._children.append(child := Child(self._groups))
+        self._children.append(child := Child(self._groups, self._surroundings))
         return child, child.load(self._packed, stop)
 
     def _pack(self) -> bytes:

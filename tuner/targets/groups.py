@@ -5,15 +5,18 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from subprocess import DEVNULL, PIPE, Popen
 from typing import Any
 
+from ..runs import Stop
 from . import warden
 
 POLL_SECONDS = 0.05  # between looks at the stop flag
 GRACE_SECONDS = 1.0  # for output that is still on its way when a process ends
+_FROM_OUTSIDE = {-15, -9, 128 + 15, 128 + 9}  # SIGTERM and SIGKILL, also as a shell reports them
 
 
 class ProcessGroups:
@@ -57,6 +60,13 @@ class ProcessGroups:
         with self._lock, suppress(OSError):
             if self._warden and self._warden.stdin:
                 self._warden.stdin.write(b"%d\n" % leader)
+
+
+def await_stop(status: int, stop: Stop) -> None:
+    """A batch system signals all processes of a job. Let our turn come, so that the run is not a failure."""
+    deadline = time.monotonic() + GRACE_SECONDS
+    while status in _FROM_OUTSIDE and not stop.is_set() and time.monotonic() < deadline:
+        time.sleep(POLL_SECONDS)
 
 
 def how_it_ended(status: int) -> str:

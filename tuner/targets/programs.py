@@ -14,7 +14,7 @@ from subprocess import DEVNULL, PIPE, Popen
 from typing import IO, NamedTuple
 
 from ..runs import Result, Stop
-from .groups import GRACE_SECONDS, POLL_SECONDS, ProcessGroups, how_it_ended, timed_out
+from .groups import GRACE_SECONDS, POLL_SECONDS, ProcessGroups, await_stop, how_it_ended, timed_out
 from .tail import CHUNK, STORED_CHARACTERS, Tail, stored
 
 
@@ -77,6 +77,7 @@ class Programs:
         _join(readers)
         if not finished:
             return Execution(command, stdout, stderr, limit or 0.0, timed_out(limit or 0.0), overran=True)
+        await_stop(process.returncode, stop)
         good = process.returncode in self._good_statuses
         failure = None if good else f"the program {how_it_ended(process.returncode)}"
         return Execution(command, stdout, stderr, ended[0] - started, failure)

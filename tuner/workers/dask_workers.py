@@ -1,0 +1,145 @@
+"""The workers of a Dask cluster, as the coordinator sees them."""
+
+import math
+import time
+from collections import Counter, deque
+from collections.abc import Sequence
+from pathlib import Path
+from queue import Empty
+
+from ..progress import Progress
+from ..runs import Instance, Result, Run, RunKey, Target
+from .base import Deliver
+from .dask_host import BATCH_SECONDS, Needs, expected_of
+from .dask_link import POLL_SECONDS, Batch, Link, Reply
+
+_LARGEST_BATCH = 500
+_BATCHES_PER_THREAD = 2  # one to make, and one that hides the round trip
+_DEATHS_ALONE = 2
+_SECONDS_TO_NOTICE = 2
+
+
+class DaskWorkers:
+    """Dask places the batches, and moves those of a worker that leaves or dies.
+
+    After several deaths it gives up on all that those workers held, guilty or not. Each of these suspects
+    then gets a worker to itself, and fails only if that dies too, twice.
+    """
+
+    def __init__(self, link: Link, target: Target, progress: Progress) -> None:
+        self._link = link
+        self._target = target
+        self._progress = progress
+        self._needs: dict[str, Needs] = {}  # by instance
+        self._home = Path.cwd()
+        self._typical_seconds = math.inf
+        self._staffed = time.monotonic()  # when there last was a worker
+        self._deaths: Counter[RunKey] = Counter()  # of the workers that a suspect had to itself
+        self._asked: deque[Run] = deque()
+        self._ahead: deque[Run] = deque()
+        self._suspects: deque[Run] = deque()
+        self._out: dict[RunKey, Batch] = {}  # by first run
+        self._take_stock()
+
+    def make(
+        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
+    ) -> None:
+        deadline = math.inf if seconds is None else time.monotonic() + seconds
+        outstanding = {run.key for run in runs}
+        taken = {run.key for batch in self._out.values() for run in batch.runs}
+        taken |= {run.key for run in self._suspects}
+        self._asked, self._ahead = (deque(r for r in some if r.key not in taken) for some in (runs, ahead))
+        try:
+            while outstanding and (left := deadline - time.monotonic()) > 0:
+                if self._link.replies.empty():  # so that batches go out together
+                    self._link.check()
+                    self._take_stock()
+                    self._send()
+                try:
+                    reply = self._link.replies.get(timeout=min(left, POLL_SECONDS))
+                except Empty:
+                    continue
+                if isinstance(reply, BaseException):
+                    raise reply
+                for run, result in self._settle(reply, outstanding):
+                    deliver(run, result)
+                    outstanding.discard(run.key)
+        finally:
+            if outstanding:
+                self.halt(deliver)
+
+    def halt(self, deliver: Deliver) -> int:
+        self._link.cancel()
+        replies = [self._link.replies.get() for _ in range(self._link.replies.qsize())]
+        ended = [pair for reply in replies if isinstance(reply, Reply) for pair in self._settle(reply, set())]
+        cut_short = min(len(self._out), self.count)
+        for held in (self._asked, self._ahead, self._suspects, self._out):
+            held.clear()
+        for run, result in ended:
+            deliver(run, result)
+        return cut_short
+
+    def close(self) -> None:
+        self._link.close()
+
+    def _send(self) -> None:
+        if self._suspects or any(batch.alone_on for batch in self._out.values()):
+            self._send_suspects()
+            return
+        threads, batches = self.count, []
+        size = min(BATCH_SECONDS / self._typical_seconds, len(self._asked) / threads, _LARGEST_BATCH)
+        size = max(1, round(size))
+        while self._asked and len(self._out) < _BATCHES_PER_THREAD * threads:
+            batches.append(self._batch([self._asked.popleft() for _ in range(min(size, len(self._asked)))]))
+        while self._ahead and len(self._out) < threads:
+            batches.append(self._batch([self._ahead.popleft()]))
+        if batches:
+            self._link.send(batches)
+
+    def _send_suspects(self) -> None:
+        taken = {batch.alone_on for batch in self._out.values()}
+        if None in taken:  # an ordinary batch may be on any worker
+            return
+        for worker in self._link.threads.keys() - taken:
+            if self._suspects:
+                self._link.send([self._batch([self._suspects.popleft()], worker)])
+
+    def _batch(self, runs: list[Run], alone_on: str | None = None) -> Batch:
+        needs = {name: digest for run in runs for name, digest in self._needs_of(run.instance).items()}
+        self._out[runs[0].key] = batch = Batch(runs, needs, alone_on)
+        return batch
+
+    def _needs_of(self, instance: Instance) -> Needs:
+        if instance.key not in self._needs:
+            names = self._target.needs(instance)
+            self._needs[instance.key] = {name: expected_of(name, self._home) for name in names}
+        return self._needs[instance.key]
+
+    def _settle(self, reply: Reply, outstanding: set[RunKey]) -> list[tuple[Run, Result]]:
+        """The runs that have ended. The others wait again, if anybody has asked for them."""
+        runs, worker = reply.batch.runs, reply.batch.alone_on
+        if self._out.pop(runs[0].key, None) is None:  # withdrawn
+            return []
+        if reply.killed and worker:
+            self._deaths[runs[0].key] += 1
+            if self._deaths[runs[0].key] >= _DEATHS_ALONE:
+                reason = f"every Dask worker died under it, also when it ran alone (last: {worker})"
+                return [(runs[0], Result(failure=reason))]
+        unmade = [run for run in runs[len(reply.results) :] if run.key in outstanding]
+        if reply.killed or worker:
+            self._suspects.extend(unmade)
+        else:
+            self._asked.extendleft(reversed(unmade))
+        if reply.results:
+            latest = max(1e-6, sum(result.seconds for result in reply.results) / len(reply.results))
+            earlier = latest if self._typical_seconds == math.inf else self._typical_seconds
+            self._typical_seconds = 0.8 * earlier + 0.2 * latest
+        return list(zip(runs, reply.results, strict=False))
+
+    def _take_stock(self) -> None:
+        self.count = max(1, sum(self._link.threads.values()))
+        if self._link.threads:
+            self._staffed = time.monotonic()
+        elif time.monotonic() - self._staffed > _SECONDS_TO_NOTICE:
+            self._progress.say("The Dask cluster has no worker. Waiting for one to join.")
+            self._staffed = math.inf
