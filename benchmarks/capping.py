@@ -39,7 +39,15 @@ def measure(capping: Capping | None, folder: Path | None, **options: Any) -> tup
     out = folder and folder / f"{'capping' if capping else 'plain'}-{options['seed']}"
     training = EXAMPLE / "instances.txt"
     tuning = tune(
-        solving_time, space, training, test_instances=UNSEEN, race=race, workers=1, out=out, **options
+        solving_time,
+        space,
+        training,
+        test_instances=UNSEEN,
+        race=race,
+        workers=1,
+        out=out,
+        report=False,
+        **options,
     )
     assert tuning.validation
     return sum(tuning.runs["cost"]), fmean(tuning.validation.runs["cost"])

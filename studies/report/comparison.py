@@ -47,9 +47,8 @@ def write_comparison_report(comparison: Comparison, folder: Path, invocation: In
         if algorithms <= 4
         else f"{algorithms} algorithms"
     )
-    return write_page(
-        Page("Comparison report", f"{names} on {counted(problems, 'problem')}", sections), folder, name
-    )
+    page = Page("Comparison report", f"{names} on {counted(problems, 'problem')}", sections)
+    return write_page(page, folder, name, warn=False)  # `Comparison.save` has warned of the same figures
 
 
 def comparison_sections(

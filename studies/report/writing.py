@@ -29,8 +29,11 @@ class _Picture(NamedTuple):
     svg: str  # in base64: as an image, it can neither run nor load anything
 
 
-def write_page(page: Page, folder: Path, name: str = "report") -> Path:
-    """Write NAME.html, and into NAME/ each figure as PDF and each table as LaTeX, CSV and Markdown."""
+def write_page(page: Page, folder: Path, name: str = "report", *, warn: bool = True) -> Path:
+    """Write NAME.html, and into NAME/ each figure as PDF and each table as LaTeX, CSV and Markdown.
+
+    With `warn`, what drawing complains of, such as a missing glyph, is logged.
+    """
     beside, pictures, contents = folder / name, {}, {}
     with warnings.catch_warnings(record=True) as caught:
         for block in page.blocks():
@@ -41,7 +44,9 @@ def write_page(page: Page, folder: Path, name: str = "report") -> Path:
                 contents[f"{block.name}.pdf"] = block.caption
             elif isinstance(block, Table):
                 contents |= {path.name: block.caption for path in save_table(block, beside)}
-    for remark in dict.fromkeys(str(each.message) for each in caught if each.category is UserWarning):
+    for remark in dict.fromkeys(
+        str(each.message) for each in caught if warn and each.category is UserWarning
+    ):
         _log.warning("%s", remark)
     _list_contents(beside, contents)
     environment = Environment(

@@ -45,7 +45,7 @@ def racetune(tmp_path, monkeypatch, capsys):
 
     def call(line, status=0):
         made.clear()
-        returned = main(line.split())
+        returned = main([*line.split(), *["--no-report"] * line.startswith("run")])
         call.out, call.err = capsys.readouterr()
         call.made = len(made)
         assert returned == status, call.err

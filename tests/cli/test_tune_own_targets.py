@@ -40,7 +40,7 @@ def project(tmp_path, monkeypatch):
 
 
 def answer(capfd, *arguments):
-    assert main([*arguments, "--json"], "tune") == 0
+    assert main([*arguments, "--json", "--no-report"], "tune") == 0
     return json.loads(capfd.readouterr().out)
 
 

@@ -38,7 +38,7 @@ def scenario(*lines):
 
 
 def tuned(capfd, *arguments):
-    status = main([*arguments, "--json"], "tune")
+    status = main([*arguments, "--json", "--no-report"], "tune")
     printed, log = capfd.readouterr()
     assert status == 0, log
     return json.loads(printed)

@@ -14,7 +14,18 @@ import pytest
 from racetune.cli.main import main
 from support import command_line, run_command
 
-SMALL = ["tune", "--suite", "cec2005", "--budget", "150", "--max-evals", "20000", "--validation-runs", "1"]
+SMALL = [
+    "tune",
+    "--no-report",
+    "--suite",
+    "cec2005",
+    "--budget",
+    "150",
+    "--max-evals",
+    "20000",
+    "--validation-runs",
+    "1",
+]
 
 
 @pytest.fixture(scope="module")

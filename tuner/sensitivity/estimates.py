@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -22,8 +22,7 @@ from .slices import Slicer, positions
 _GRID, _SURROUNDINGS, _FINE_GRID = 15, 16, 41
 _PAIR_GRID, _PAIR_SURROUNDINGS, _PAIRED = 7, 8, 4
 _MOST_PAIR_CELLS = 150
-_CERTAIN = 3.0  # standard deviations between two values of a parameter
-_CERTAIN_NEARBY = 2.5  # the same round the winner, once the parameter is known to matter
+_CERTAIN = 2.5  # standard deviations between two values of a parameter
 _LEAST_SHARE, _LEAST_PAIR_SHARE = 0.01, 0.03  # ranking alone makes additive effects interact a little
 _GRADES = ((0.8, "well"), (0.5, "fairly well"), (0, "better than chance, but only weakly"))
 
@@ -130,7 +129,7 @@ class Sensitivity:
         """parameter, best value, good (a list of values, or of (from, to)), clear, and edge."""
         columns = {parameter.name: column for column, parameter in enumerate(self._space.free)}
         clear = {
-            name: bool(matters and certainty(self._round_best[columns[name]]) >= _CERTAIN_NEARBY)
+            name: bool(matters and certainty(self._round_best[columns[name]]) >= _CERTAIN)
             for name, matters in self.importance[["parameter", "matters"]].to_numpy()
         }
         return frames.ranges(self._space, self.effects, clear)
@@ -154,7 +153,9 @@ class Sensitivity:
         low, high = np.quantile(draws[:, :1] - draws, INTERVAL, axis=0)
         helps = np.append(False, np.quantile(-np.diff(draws), INTERVAL[0], axis=0) > 0)
         mattering = set(self.importance.loc[self.importance["matters"], "parameter"])
-        clear = helps & [not mattering.isdisjoint(step.changed) for step in path]
+        # A step also counts for the parameters that it switches on or off.
+        moved = [{*step.changed, *(step.config.keys() ^ last.config.keys())} for last, step in pairwise(path)]
+        clear = helps & [False, *(bool(mattering & names) for names in moved)]
         return frames.path(described(path), gain=mean[0] - mean, low=low, high=high, clear=clear)
 
     def __repr__(self) -> str:

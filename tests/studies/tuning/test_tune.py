@@ -24,7 +24,7 @@ def bowl(config, instance, seed):
 
 
 def quick(target=bowl, space=LINE, instances=range(8), **options):
-    return tune(target, space, instances, **{"budget": 120, "workers": 1, **options})
+    return tune(target, space, instances, **{"budget": 120, "workers": 1, "report": False, **options})
 
 
 def test_it_finds_the_optimum_alike_on_any_workers_and_leaves_no_trace(capfd):
