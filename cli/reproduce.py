@@ -1,17 +1,18 @@
 """`racetune reproduce`: make a paper's tables and figures."""
 
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from .._errors import InputError
 from . import options
+from .parsing import WORDS
 
 
 def command(
+    context: Context,
     paper: Annotated[
         str,
         Argument(
@@ -27,16 +28,15 @@ def command(
     ] = False,
     only: Annotated[
         list[str] | None,
-        Option(
-            "--only", metavar="NAME...", help="Some of the experiments; `racetune list PAPER` names them."
-        ),
+        Option("--only", metavar="NAMES", help="Some of the experiments; `racetune list PAPER` names them."),
     ] = None,
     algorithms: Annotated[
         list[str] | None,
-        Option("--algorithms", "--algorithm", metavar="LABEL...", help="Some of the paper's algorithms."),
+        Option("--algorithms", "--algorithm", metavar="LABELS", help="Some of the paper's algorithms."),
     ] = None,
     dims: Annotated[
-        list[int] | None, Option("--dim", metavar="D...", help="Some of the paper's dimensions.")
+        list[str] | None,
+        Option("--dim", metavar="LIST", help="Some of the paper's dimensions, such as 10,30."),
     ] = None,
     functions: options.Functions = None,
     runs: Annotated[int | None, Option("--runs", metavar="N", help="Runs on each problem.")] = None,
@@ -94,9 +94,9 @@ def command(
     site = chosen_site(workers, scheduler, cluster)
     scope = Scope(
         level="published" if published else "full" if full else "quick",
-        only=only,
-        algorithms=algorithms,
-        dims=dims,
+        only=_parts(only),
+        algorithms=_parts(algorithms),
+        dims=[_dimension(word) for word in _parts(dims)],
         functions=function_numbers(functions) if functions else None,
         runs=runs,
         evaluations=None if max_evals is None else Evaluations.read(max_evals),
@@ -108,8 +108,18 @@ def command(
     reproducer = Reproducer(paper, scope, Path(os.path.expanduser(out)) if out else None)  # noqa: PTH111
     with shown_progress(reproducer.folder) as progress:
         reproduction = reproducer.run(site, progress)
-        report = reproduction.write(reproducer.folder, progress, Invocation(["racetune", *sys.argv[1:]]))
+        report = reproduction.write(reproducer.folder, progress, Invocation(context.meta[WORDS]))
     if json:
         options.print_json(reproduction.plain_data(reproducer.folder))
     else:
         print(f"{render(reproduction.summary())}\nThe report, with every claim: {report}")
+
+
+def _parts(words: list[str] | None) -> list[str]:
+    return [part for word in words or () for part in word.replace(",", " ").split()]
+
+
+def _dimension(word: str) -> int:
+    if not word.isdecimal():
+        raise InputError(f'Cannot read --dim "{word}". Give whole numbers, as in 10,30.')
+    return int(word)

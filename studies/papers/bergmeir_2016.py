@@ -16,8 +16,8 @@ _RMALSCHAINS = {"population": 50, "min_improvement": 1e-9, "restart": False}  # 
 _WITH_CMA = _RMALSCHAINS | {"bound_handling": "clip"}
 
 
-def _population(dim: int) -> dict[str, int]:
-    return {"population": min(10 * dim, 100)}
+def _thousand_iterations(dim: int) -> int:
+    return 1000 * int(10 + 2 * dim**0.5)  # the package's swarm
 
 
 _EXPERIMENTS = [
@@ -35,12 +35,12 @@ _EXPERIMENTS = [
             Contender("nloptr_CRS2", "crs2", largest_dim=200),
             Contender("parma_CMAES", "cma-es", {"active": False}, largest_dim=100),
             Contender("adagio_NM", "nelder-mead", largest_dim=200),
-            Contender("DEoptim", "de", _population),
+            Contender("DEoptim", "de"),
             Contender(_HJ, "hooke-jeeves"),
             Contender(_CMA, "ma-ls-cma", _WITH_CMA, largest_dim=100),
             Contender(_SW, "ma-ls-sw", _RMALSCHAINS),
-            Contender("PSO", "spso-2007", _population),
-            Contender("NMOF_PSO", "pso", _population, bounded=False),
+            Contender("PSO", "spso-2007", own_limit=_thousand_iterations),
+            Contender("NMOF_PSO", "pso", bounded=False, own_limit=lambda dim: 100 * 500),
         ],
         full=Size(DIMS, 25),
         quick=Size((2, 10, 30), 5),
@@ -129,8 +129,11 @@ PAPER = Paper(
     claims=_CLAIMS,
     sections=partial(bergmeir_sections, _ALL),
     choices=[
-        "Each column is our implementation of the package's method, with the package's defaults. DEoptim, "
-        "PSO and NMOF_PSO have min(10 D, 100) members, and the box does not confine NMOF_PSO.",
+        "Each column is our implementation of the package's method, with the package's defaults. The box "
+        "does not confine NMOF_PSO. The paper shows one run of its example; we make 15.",
+        "The paper says that populations had min(10 D, 100) members and that runs had 5000 D evaluations. "
+        "Its errors instead fit the packages' defaults, which we follow: 10 D members for DEoptim, 1000 "
+        "iterations of ⌊10 + 2√D⌋ particles for PSO, and 500 iterations of 100 particles for NMOF_PSO.",
         "The paper's times compare packages for R, ours compare compiled methods: their order may differ.",
     ],
 )

@@ -53,7 +53,7 @@ PAPER = Paper(
     sections=partial(voglis_sections, _MICROSECONDS),
     choices=[
         "The printed ERTs are products of the paper's ratios and its reference values, good to two digits.",
-        "The nine local searches are our own, after the descriptions of Merlin's. The paper's times on the "
-        "easiest functions are out of reach if the first search is drawn uniformly, as it describes.",
+        "The nine local searches are our own, after the descriptions of those in the paper's library, "
+        "Merlin.",
     ],
 )

@@ -9,9 +9,10 @@ import pandas as pd
 
 from ....stats.pairwise import wilcoxon
 from ....stats.ranking import rank
+from .claims import TOO_SMALL
 from .design import FLOOR
 from .error_judges import ALPHA, mean_ranks
-from .evidence import Runs, Untestable
+from .evidence import Runs
 
 WORSE = "significantly worse"
 
@@ -47,10 +48,7 @@ def error_agreement(runs: Runs) -> Iterator[ErrorAgreement]:
             test = wilcoxon(ours[label], theirs[label])
             verdict = "significantly better" if test.r_plus > test.r_minus else WORSE
             verdict = verdict if test.p < ALPHA else "not significantly different"
-            try:
-                runs.require(suite, dim, [label])
-            except Untestable:
-                verdict = "not testable at this size"
+            verdict = verdict if runs.suffices(suite, dim, [label]) else TOO_SMALL
             count = runs.select(suite=suite, dim=dim, algorithm=label)[0].batch.runs
             yield ErrorAgreement(
                 suite, dim, label, count, len(ours), test.r_plus, test.r_minus, test.p, verdict
@@ -64,7 +62,7 @@ def order_agreement(runs: Runs) -> Iterator[OrderAgreement]:
         for columns in runs.printed.columns(suite, dim):
             labels = [label for label in columns if label in shared]
             ours, theirs = _comparable(runs, suite, dim, labels)
-            if len(labels) > 2 and len(ours):
+            if len(labels) > 2 and runs.suffices(suite, dim, labels):
                 ranks = mean_ranks(theirs), mean_ranks(ours)
                 places = rank([list(side.values()) for side in ranks])
                 correlation = correlation_of(*places.tolist()) if np.ptp(places, axis=1).all() else None

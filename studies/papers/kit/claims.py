@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .evidence import Evidence, Tables, Untestable
 
 REPRODUCED, NOT_REPRODUCED = "reproduced", "not reproduced"
-_TOO_SMALL, _NOT_PRINTED = "not testable at this size", "not testable from the tables"
+TOO_SMALL, _NOT_PRINTED = "not testable at this size", "not testable from the tables"
 
 
 class Finding(NamedTuple):
@@ -31,5 +31,5 @@ class Claim(NamedTuple):
         try:
             holds, grounds = self.judge(evidence)
         except Untestable as lack:
-            return Verdict(_NOT_PRINTED if isinstance(evidence, Tables) else _TOO_SMALL, str(lack))
+            return Verdict(_NOT_PRINTED if isinstance(evidence, Tables) else TOO_SMALL, str(lack))
         return Verdict(REPRODUCED if holds else NOT_REPRODUCED, grounds)

@@ -19,6 +19,7 @@ class Contender:
     settings: Mapping[str, Any] | Callable[[int], Mapping[str, Any]] = field(default_factory=dict)  # or by D
     bounded: bool | None = None  # whether the box confines it; None leaves that to the problem
     largest_dim: int | None = None
+    own_limit: Callable[[int], int] | None = None  # by D: evaluations after which it stopped by itself
     tuned_here: bool = False  # its settings come from the paper's `Retuning`
 
     def settings_in(self, dim: int) -> Mapping[str, Any]:

@@ -1,7 +1,6 @@
 """Judges of claims about mean errors: tests between algorithms, and their ranks."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
@@ -41,17 +40,13 @@ def holm_steps(errors: pd.DataFrame, control: str) -> list[Step]:
     return steps
 
 
-def rank_sums(test: WilcoxonResult) -> str:
+def _rank_sums(test: WilcoxonResult) -> str:
     return f"R+ = {format_exact(test.r_plus)}, R− = {format_exact(test.r_minus)}, p = {format_p(test.p)}"
 
 
-def testable_dims(evidence: Evidence, suite: str, dims: Sequence[int], labels: Sequence[str]) -> list[int]:
+def _testable_dims(evidence: Evidence, suite: str, dims: Sequence[int], labels: Sequence[str]) -> list[int]:
     """Those of `dims` in which these algorithms can be judged; at least one."""
-    found = []
-    for dim in dims:
-        with suppress(Untestable):
-            evidence.require(suite, dim, labels)
-            found.append(dim)
+    found = [dim for dim in dims if evidence.suffices(suite, dim, labels)]
     if not found:
         evidence.require(suite, dims[0], labels)
     return found
@@ -65,14 +60,14 @@ class Judges(NamedTuple):
     def beats(self, a: str, b: str, *dims: int, alpha: float = ALPHA) -> Judge:
         def judge(evidence: Evidence) -> Finding:
             test = self._wilcoxon(evidence, a, b, dims)
-            return self._significant(evidence, test.r_plus > test.r_minus, test.p < alpha, rank_sums(test))
+            return self._significant(evidence, test.r_plus > test.r_minus, test.p < alpha, _rank_sums(test))
 
         return judge
 
     def ties(self, a: str, b: str, *dims: int) -> Judge:
         def judge(evidence: Evidence) -> Finding:
             test = self._wilcoxon(evidence, a, b, dims)
-            return Finding(test.p >= ALPHA, rank_sums(test))
+            return Finding(test.p >= ALPHA, _rank_sums(test))
 
         return judge
 
@@ -127,7 +122,7 @@ class Judges(NamedTuple):
 
         def judge(evidence: Evidence) -> Finding:
             scores = {}
-            for dim in testable_dims(evidence, self.suite, dims, [a, b]):
+            for dim in _testable_dims(evidence, self.suite, dims, [a, b]):
                 errors = evidence.judged_errors(self.suite, [dim], [a, b])
                 errors = errors.filter(items=[function], axis=0) if function else errors
                 if errors.empty:
@@ -142,7 +137,7 @@ class Judges(NamedTuple):
         """Than all the rivals, in each of the dimensions that there are."""
 
         def judge(evidence: Evidence) -> Finding:
-            found = testable_dims(evidence, self.suite, dims, [label, *rivals])
+            found = _testable_dims(evidence, self.suite, dims, [label, *rivals])
             times = evidence.milliseconds(self.suite).loc[found]
             factors = times[list(rivals)].min(axis=1) / times[label]
             shown = listed([f"{factor:.2g} in D = {dim}" for dim, factor in factors.items()])

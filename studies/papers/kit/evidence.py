@@ -57,6 +57,13 @@ class Evidence(ABC):
     def require(self, suite: str, dim: int, labels: Sequence[str]) -> None:
         """Raise `Untestable` unless the mean errors of these algorithms can stand for the paper's."""
 
+    def suffices(self, suite: str, dim: int, labels: Sequence[str]) -> bool:
+        try:
+            self.require(suite, dim, labels)
+        except Untestable:
+            return False
+        return True
+
     def has_fewer_runs(self, suite: str) -> bool:
         return False
 

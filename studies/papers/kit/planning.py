@@ -91,14 +91,12 @@ def _batches(experiment: Experiment, suite: Suite, scope: Scope) -> Iterator[Bat
     for dim in (dim for dim in experiment.full.dims if dim in (scope.dims or size.dims)):
         for function in (f for f in suite.functions if f in (scope.functions or suite.functions)):
             choice = ProblemChoice(suite, function, dim)
-            case = Case.of(choice, None)
-            budget = experiment.budget(function, dim) if experiment.budget else case.max_evals
-            case = case._replace(
-                max_evals=min(budget, most.in_dim(dim) if most else budget), target_error=FLOOR
-            )
-            for contender in experiment.contenders:
-                if dim <= (contender.largest_dim or dim):
-                    yield Batch(experiment, contender, choice, case, scope.runs or size.runs, budget)
+            usual = Case.of(choice, None)._replace(target_error=FLOOR)
+            shared = experiment.budget(function, dim) if experiment.budget else usual.max_evals
+            for contender in (each for each in experiment.contenders if dim <= (each.largest_dim or dim)):
+                budget = min(shared, contender.own_limit(dim)) if contender.own_limit else shared
+                case = usual._replace(max_evals=min(budget, most.in_dim(dim)) if most else budget)
+                yield Batch(experiment, contender, choice, case, scope.runs or size.runs, budget)
 
 
 def _cuts(experiment: Experiment, batches: Sequence[Batch]) -> str:
@@ -118,8 +116,9 @@ def _cuts(experiment: Experiment, batches: Sequence[Batch]) -> str:
         changes.append(f"{counted(own[0].runs, 'run')} in place of {experiment.full.runs}")
     if cut := [each for each in own if each.case.max_evals < each.papers_budget]:
         ours, theirs = _span([c.case.max_evals for c in cut]), _span([c.papers_budget for c in cut])
-        where = listed([str(dim) for dim in sorted({each.case.dim for each in cut})])
-        changes.append(f"{ours} evaluations in place of {theirs} in D = {where}")
+        cut_dims = sorted({each.case.dim for each in cut})
+        where = f" in D = {listed([str(dim) for dim in cut_dims])}" * (len(cut_dims) < len(dims))
+        changes.append(f"{ours} evaluations in place of {theirs}{where}")
     return "; ".join(changes) or "as in the paper"
 
 

@@ -11,7 +11,7 @@ _DATA = Path(__file__).parent.parent / "data"
 
 
 def printed_table(name: str) -> pd.DataFrame:
-    return pd.read_csv(_DATA / f"{name}.csv", float_precision="round_trip")
+    return pd.read_csv(_DATA / f"{name}.csv")
 
 
 class Erratum(NamedTuple):

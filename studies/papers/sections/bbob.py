@@ -111,7 +111,7 @@ def _ert_table(tables: Tables, runs: Runs, dim: int) -> Table:
                 ]
             )
     note = (
-        "In brackets: the trials that succeeded, where some failed or no ERT is printed. Empty cells and "
+        "In brackets: how many trials succeeded, where some failed or no ERT is printed. Empty cells and "
         "absent functions are unreadable in our copy of the paper."
     )
     columns = ["f", "Source", *(f"Δf = {power_of_ten(target)}" for target in targets)]
@@ -123,10 +123,12 @@ def _ert_table(tables: Tables, runs: Runs, dim: int) -> Table:
 def _ert(cell: ErtCell | None) -> Cell:
     if cell is None or (math.isnan(cell.ert) and math.isnan(cell.successes)):
         return _NOTHING
-    successes = f"({cell.successes:.0f}/{cell.trials})"
+    successes = f"({cell.successes:.0f})"
     if math.isnan(cell.ert):
         return Cell(successes, successes)
-    return Cell(f"{cell.ert:.1e}" + f" {successes}" * (0 < cell.successes < cell.trials), cell.ert)
+    return Cell(
+        f"{cell.ert:.1e}".replace("e+0", "e") + f" {successes}" * (0 < cell.successes < cell.trials), cell.ert
+    )
 
 
 def _ecdfs(trials: Sequence[Trials]) -> list[Block]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ....stats.formatting import counted
 from ....stats.tables import Cell, Table, number
 from ....suites import get_suite
 from ...report.page import Block, Folded
@@ -40,14 +41,14 @@ def error_table(
     functions = sorted({function for errors in sides.values() for function in errors.index})
     rows = [[f"F{function}", *(cell(function, *column) for column in columns)] for function in functions]
     ranks = {side: mean_ranks(errors.dropna()) for side, errors in sides.items()}
-    rows.append(["Mean rank", *(number(ranks[side][label], ".2f") for label, side in columns)])
+    ranked = (number(ranks[side][label], ".2f") if len(ranks[side]) > 1 else "" for label, side in columns)
+    rows.append(["Mean rank", *ranked])
     own = runs.select(suite=suite, dim=dim) if runs.name in sides else []
     notes = ["Bold marks the best of a row, on each side. Each side is ranked by itself, over all its cells."]
     notes += [f"{mark} Not a target, and left out of verdicts: {reason}" for reason, mark in marks.items()]
     if own:
-        notes.append(
-            f"Ours: runs on each function: {own[0].batch.runs}; evaluations: {own[0].trials.max_evals:,}."
-        )
+        most = max(each.trials.max_evals for each in own)
+        notes.append(f"Ours: {counted(own[0].batch.runs, 'run')} of at most {most:,} evaluations.")
     caption = f"{source}: mean errors on {get_suite(suite).title} in D = {dim}."
     table = Table(
         name, caption, ["F", *(f"{label} {side}" for label, side in columns)], rows, " ".join(notes)

@@ -21,7 +21,7 @@ from .lacroix_tests import (
     holm_table,
     iman_davenport_table,
     retuning_table,
-    wilcoxon_table,
+    wilcoxon_tables,
 )
 from .plots import plot_bars, plot_lines
 
@@ -33,7 +33,7 @@ _TABLE_10 = "The printed rows do not follow from Table C.17; against 3SOME, R+ a
 
 
 def lacroix_sections(papers_tuning: Mapping[str, Any], tables: Tables, runs: Runs) -> list[Section]:
-    errors, wilcoxon = partial(error_table, tables, runs), partial(wilcoxon_table, tables, runs)
+    errors, wilcoxon = partial(error_table, tables, runs), partial(wilcoxon_tables, tables, runs)
 
     def on_cec(appendix: str, first: int, labels: Sequence[str]) -> list[Block]:
         return [
@@ -50,7 +50,7 @@ def lacroix_sections(papers_tuning: Mapping[str, Any], tables: Tables, runs: Run
     ]
     tuning = [
         _settings_table(papers_tuning, runs.tuned),
-        wilcoxon(8, TUNED, DEFAULT, note=_UNPRINTED),
+        *wilcoxon(8, TUNED, DEFAULT, note=_UNPRINTED),
         *retuning_table(runs, RETUNED, [TUNED, DEFAULT]),
         *(
             block
@@ -64,12 +64,12 @@ def lacroix_sections(papers_tuning: Mapping[str, Any], tables: Tables, runs: Run
     soco = errors("table-C17", "Table C.17", "soco2011", 100, _FIVE)
     return [
         Section("Fixed divisions", [*fixed, *on_cec("A", 11, FIXED)]),
-        Section("Dynamic against fixed", [wilcoxon(5, DEFAULT, note=_UNPRINTED)]),
-        Section(f"Against {MA}", [wilcoxon(6, DEFAULT, MA, note=_UNPRINTED)]),
+        Section("Dynamic against fixed", wilcoxon(5, DEFAULT, note=_UNPRINTED)),
+        Section(f"Against {MA}", wilcoxon(6, DEFAULT, MA, note=_UNPRINTED)),
         Section("Diversity", [*_diversity(runs, 3, FIXED), *_diversity(runs, 4, [DEFAULT, MA])]),
         Section("Tuning", tuning),
-        Section("Rivals on CEC'2005", [wilcoxon(9, TUNED), *on_cec("B", 14, _FIVE), _ranks_of_b14(tables)]),
-        Section("Rivals on SOCO'2011", [wilcoxon(10, TUNED, suite="soco2011", note=_TABLE_10), *soco]),
+        Section("Rivals on CEC'2005", [*wilcoxon(9, TUNED), *on_cec("B", 14, _FIVE), _ranks_of_b14(tables)]),
+        Section("Rivals on SOCO'2011", [*wilcoxon(10, TUNED, suite="soco2011", note=_TABLE_10), *soco]),
     ]
 
 

@@ -15,8 +15,8 @@ from ..kit.printed import printed_table
 DIMS = (10, 30, 50)
 FIXED = ("ND10", "ND50", "ND100")
 _NOTHING = Cell("", "")
-_SIDES = {"printed": "Recomputed", "ours": "Our"}
-_RECOMPUTED = "Recomputed: from the appendix, whose three digits make ties that the authors' data lacked."
+_EFFORT = ("Runs", "Evaluations")
+_RECOMPUTED = "Recomputed: from the appendix, whose three digits can make ties that the authors' data lacked."
 
 
 def complete(
@@ -60,48 +60,57 @@ def holm_table(tables: Tables, runs: Runs) -> Table:
     return Table("table-4", caption, ["Source", "Against", "z", "p", "α/i", "Significant"], rows, note)
 
 
-def wilcoxon_table(
+def wilcoxon_tables(
     tables: Tables,
     runs: Runs,
-    table: int,
+    n: int,
     first: str,
     second: str = "",
     *,
     suite: str = "cec2005",
     note: str = "",
-) -> Table:
-    """`second` is the rival, where the printed table does not name one in each row."""
-    rows = []
-    for row in printed_table(f"lacroix2014_table{table}_wilcoxon").to_dict("records"):
+) -> list[Table]:
+    """Table `n` recomputed, and from our runs. `second` is the rival, where the rows name none."""
+    recomputed, ours = [], []
+    for row in printed_table(f"lacroix2014_table{n}_wilcoxon").to_dict("records"):
         dim, rival = str(row.get("dim", 100)), second or row.get("versus") or f"ND{row['static_nd']}"
-        sums = row["r_plus"], row["r_minus"]
-        cells = [dim, rival, *map(number, sums), _printed_p(row["p"]), _p(p_from_sums(*sums))]
-        for side in (tables, runs):
-            cells += _wilcoxon_cells(side, suite, DIMS if dim == "all" else [int(dim)], first, rival)
-        rows.append(cells)
-    columns = ["D", "Against", "Printed R+", "Printed R−", "Printed p", "p from those sums"]
-    columns += [f"{side} {measure}" for side in _SIDES.values() for measure in ("R+", "R−", "p")]
-    conventions = (
-        "Bold: p < 0.05. Recomputed values follow the paper's conventions, under which R− can be slightly "
-        "too large; ours follow Demšar (2006). All functions count here, unlike in the verdicts."
+        sums, dims = (row["r_plus"], row["r_minus"]), DIMS if dim == "all" else [int(dim)]
+        printed = [dim, rival, *map(number, sums), _printed_p(row["p"])]
+        recomputed.append(
+            [*printed, _p(p_from_sums(*sums)), *_wilcoxon_cells(tables, suite, dims, first, rival)]
+        )
+        if _NOTHING not in (cells := _wilcoxon_cells(runs, suite, dims, first, rival)):
+            ours.append([*printed, *cells, *_effort(runs, suite, dims)])
+    columns = ["D", "Against", "Printed R+", "Printed R−", "Printed p"]
+    check = _without_empty_columns(
+        f"table-{n}",
+        f"Table {n}, checked: Wilcoxon's test; R+ favours {first}.",
+        [*columns, "p from those sums", "Recomputed R+", "Recomputed R−", "Recomputed p"],
+        recomputed,
+        f"{note or _RECOMPUTED} By the paper's conventions, R− can be slightly too large. Bold: p < 0.05.",
     )
-    caption = f"Table {table}: Wilcoxon's test; R+ favours {first}."
-    return _without_empty_columns(f"table-{table}", caption, columns, rows, f"{note} {conventions}".strip())
+    new = Table(
+        f"table-{n}-ours",
+        f"Table {n} from our runs: Wilcoxon's test; R+ favours {first}.",
+        [*columns, "Our R+", "Our R−", "Our p", *_EFFORT],
+        ours,
+        "Ours follow Demšar (2006), on all functions, with errors floored at 1e-8. Bold: p < 0.05.",
+    )
+    return [new, check] if ours else [check]
 
 
 def retuning_table(runs: Runs, retuned: str, rivals: Sequence[str]) -> list[Table]:
     rows = [
-        [suite, str(dim), rival, *cells]
+        [suite, str(dim), rival, *cells, *_effort(runs, suite, [dim])]
         for suite in ("cec2005", "soco2011")
         for dim in runs.dims(suite)
         for rival in rivals
         if _NOTHING not in (cells := _wilcoxon_cells(runs, suite, [dim], retuned, rival))
     ]
     caption = f"Our own tuning against the paper's and the default; R+ favours {retuned}."
-    note = "The tuning saw CEC'2005 in D = 10 only, and none of these seeds. Bold: p < 0.05."
-    return (
-        [Table("retuning", caption, ["Suite", "D", "Against", "R+", "R−", "p"], rows, note)] if rows else []
-    )
+    columns = ["Suite", "D", "Against", "R+", "R−", "p", *_EFFORT]
+    note = "These runs have other seeds than the tuning had. Bold: p < 0.05."
+    return [Table("retuning", caption, columns, rows, note)] if rows else []
 
 
 def p_from_sums(r_plus: float, r_minus: float) -> float:
@@ -115,6 +124,11 @@ def _wilcoxon_cells(evidence: Evidence, suite: str, dims: Sequence[int], a: str,
         return [_NOTHING] * 3
     test = wilcoxon(errors[a], errors[b], convention=evidence.convention)
     return [number(test.r_plus), number(test.r_minus), _p(test.p)]
+
+
+def _effort(runs: Runs, suite: str, dims: Sequence[int]) -> list[Cell | str]:
+    own = [each for dim in dims for each in runs.select(suite=suite, dim=dim)]
+    return [number(own[0].batch.runs), "cut" if any(each.is_cut for each in own) else "all"]
 
 
 def _p(p: float) -> Cell:

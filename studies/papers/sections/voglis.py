@@ -96,7 +96,7 @@ def _local_searches(runs: Runs) -> list[Block]:
     rows = [[str(method), *(number(share, ".1f") for share in row)] for method, row in shares.iterrows()]
     rows.append(["Searches in all", *(number(total, ",.0f") for total in counts.sum())])
     caption = "How often each local search was chosen in our trials, in per cent."
-    note = "The paper prints no such counts. A third of all choices are uniform, for training."
+    note = "The paper prints no such counts. At least a third of all choices are uniform, for training."
     draw = partial(plot_bars, shares, "Choice of local search", "", "Per cent of the searches")
     return [
         Table("local-searches", caption, ["Method", *counts.columns], rows, note),
