@@ -87,8 +87,11 @@ class Link:
     async def _poll(self) -> None:
         while True:
             await asyncio.sleep(POLL_SECONDS)
-            with suppress(OSError):  # `check` tells whether that is for good
-                self.threads = await self._client.nthreads()
+            await self._count_threads()
+
+    async def _count_threads(self) -> None:
+        with suppress(OSError):  # `check` tells whether that is for good
+            self.threads = await self._client.nthreads()
 
     async def _submit(self, batches: Sequence[Batch]) -> None:
         """They are all for one place."""
@@ -135,6 +138,7 @@ class Link:
         try:
             return pickle.loads(await future)
         except KilledWorker:
+            await self._count_threads()  # or a suspect would be sent to the dead worker, and get the blame
             return None
         except ImportError as error:
             return Refusal(

@@ -9,7 +9,6 @@ from contextlib import ExitStack, suppress
 from typing import Any, Self
 
 from distributed import Client
-from distributed.utils import silence_logging_cmgr
 from distributed.versions import VersionMismatchWarning
 
 from ..._errors import InputError, WorkError
@@ -63,7 +62,9 @@ class DaskSite(Site, ABC):
 
     def _quieten(self) -> None:
         """Dask logs tracebacks for what we report in a line."""
-        self._resources.enter_context(silence_logging_cmgr(logging.CRITICAL))
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            self._resources.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
 
     def _own_client(self, address: str) -> Client:
         with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):  # we check them
