@@ -124,7 +124,7 @@ def test_capping_and_its_test(read, more, capping, test):
         ("capping = 1", "boundMax"),
         ("capping = 1; boundMax = 1; elitist = 0", "needs elitist"),
         ("targetCmdline = '{instance} {targetRunnerArgs}'", "lacks {seed}"),
-        ("batchmode = 'slurm'", "--workers"),
+        ("batchmode = 'slurm'", "--cluster slurm.*--workers.*--scheduler"),
         ("targetRunner = function(experiment, scenario) {\n 1 }", "--target file.py:name"),
         ("repairConfiguration <- function(x) x", r"\[forbidden\]"),
         ("targetRunnerParallel = mclapply", "--workers"),
@@ -163,7 +163,7 @@ def test_bad_flags(read, flags, message):
     [
         ("logFile = './irace.Rdata'", "--out"),
         ("recoveryFile = 'old.Rdata'", "same command resumes"),
-        ("mpi = 1", "--workers"),
+        ("mpi = 1", "--cluster slurm|sge|pbs|htcondor|lsf with --workers N, or --scheduler"),
         ("loadBalancing = 0", "next free worker"),
         ("targetRunnerData = 3", "Python target"),
         ("postselection = 0.1", "left of the budget"),
