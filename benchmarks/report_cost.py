@@ -1,8 +1,8 @@
 """The time and size of a tuning's report, from a cold start of `racetune report`.
 
-Run: python benchmarks/report_cost.py [FOLDER]. FOLDER holds the main job, `tune --suite cec2005 --budget 5000`,
-and is left as it is. Without one, that job is made first with shorter runs, which gives a store of the same
-size. Exits with 1 if a target is missed.
+Run: python benchmarks/report_cost.py [FOLDER]. FOLDER holds the main job (`tune --suite cec2005 --budget
+5000`), and is left as it is. Without one, that job is made first with shorter runs, which gives a store of
+the same size. Exits with 1 if a target is missed.
 """
 
 import shutil

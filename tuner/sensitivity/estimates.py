@@ -23,6 +23,7 @@ _GRID, _SURROUNDINGS, _FINE_GRID = 15, 16, 41
 _PAIR_GRID, _PAIR_SURROUNDINGS, _PAIRED = 7, 8, 4
 _MOST_PAIR_CELLS = 150
 _CERTAIN = 2.5  # standard deviations between two values of a parameter
+_CERTAIN_ONLY_NEARBY = 3.0  # the same round the winner, for one that shows no effect overall
 _LEAST_SHARE, _LEAST_PAIR_SHARE = 0.01, 0.03  # ranking alone makes additive effects interact a little
 _GRADES = ((0.8, "well"), (0.5, "fairly well"), (0, "better than chance, but only weakly"))
 
@@ -129,7 +130,8 @@ class Sensitivity:
         """parameter, best value, good (a list of values, or of (from, to)), clear, and edge."""
         columns = {parameter.name: column for column, parameter in enumerate(self._space.free)}
         clear = {
-            name: bool(matters and certainty(self._round_best[columns[name]]) >= _CERTAIN)
+            name: self.reliable
+            and certainty(self._round_best[columns[name]]) >= (_CERTAIN if matters else _CERTAIN_ONLY_NEARBY)
             for name, matters in self.importance[["parameter", "matters"]].to_numpy()
         }
         return frames.ranges(self._space, self.effects, clear)
@@ -153,6 +155,7 @@ class Sensitivity:
         low, high = np.quantile(draws[:, :1] - draws, INTERVAL, axis=0)
         helps = np.append(False, np.quantile(-np.diff(draws), INTERVAL[0], axis=0) > 0)
         mattering = set(self.importance.loc[self.importance["matters"], "parameter"])
+        mattering |= set(self.ranges.loc[self.ranges["clear"], "parameter"])
         # A step also counts for the parameters that it switches on or off.
         moved = [{*step.changed, *(step.config.keys() ^ last.config.keys())} for last, step in pairwise(path)]
         clear = helps & [False, *(bool(mattering & names) for names in moved)]

@@ -144,8 +144,9 @@ def _most_of_the_gain(tuning: Tuning, path: pd.DataFrame, shares: Floats) -> str
     if not names:
         return f"{over} is spread over {total} changes, none of which is clear by itself."
     amount = "all" if share >= 0.995 else f"{share:.0%}"
+    rest = " The rest is spread over less certain ones." * bool(share < _MOST_OF_THE_GAIN)
     verb = "bring" if names[1:] else "brings"
-    return f"{len(names)} of the {total} changes {verb} {amount} of {over}: {listed(names, 6)}."
+    return f"{len(names)} of the {total} changes {verb} {amount} of {over}: {listed(names, 6)}.{rest}"
 
 
 def _moved(tuning: Tuning) -> list[str]:

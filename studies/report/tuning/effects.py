@@ -53,7 +53,10 @@ def section(tuning: Tuning) -> Section:
     if small:
         rest = _ranges(tuning, "other-ranges", slice(large, None))
         blocks.append(
-            Folded(f"The other {len(parameters) - large} parameters, with no clear effect", [*small, rest])
+            Folded(
+                f"The other {len(parameters) - large} parameters, with no clear effect overall",
+                [*small, rest],
+            )
         )
     if maps := _maps(tuning, *marks):
         blocks += [Heading("The strongest pairs"), *maps]
