@@ -123,7 +123,24 @@ def _is_made(file: Path) -> bool:
         )
     if pages != "ok":
         raise _damaged(file, " ".join(pages.split()))
+    _check_content(file)
     return True
+
+
+def _check_content(file: Path) -> None:
+    """SQLite's own check sees neither a missing table nor garbled text."""
+    with _named_errors(file), closing(_read_only(file)) as connection:
+        try:
+            for query in schema.JSON_VALUES:
+                for (text,) in connection.execute(query):
+                    json.loads(text)
+        except (ValueError, TypeError):
+            raise _damaged(file, "a value is not JSON") from None
+        except sqlite3.OperationalError as error:
+            # No code comes with text that is not UTF-8.
+            if getattr(error, "sqlite_errorcode", None) in (None, sqlite3.SQLITE_ERROR):
+                raise _damaged(file, str(error)[:80]) from None
+            raise
 
 
 @contextmanager

@@ -3,6 +3,12 @@
 APPLICATION_ID = 0x52414345  # "RACE"
 FORMAT_VERSION = 1
 
+JSON_VALUES = (
+    "SELECT value FROM notes",
+    "SELECT config FROM configurations",
+    "SELECT details FROM runs WHERE details IS NOT NULL",
+)
+
 CREATE = f"""
 BEGIN;
 PRAGMA application_id = {APPLICATION_ID};

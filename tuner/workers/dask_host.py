@@ -30,7 +30,7 @@ from ..targets.calling import error_text
 from ..targets.files import file_digest
 from .base import timed_run
 
-BATCH_SECONDS = 0.2  # the aim; a batch that has taken twice as long hands its other runs back
+BATCH_SECONDS = 0.4  # the aim; a batch that has taken twice as long hands its other runs back
 _WATCH_SECONDS = 0.1
 _IDLE_SECONDS = 300  # after which the coordinator is taken for dead; if it is not, it sends the target again
 

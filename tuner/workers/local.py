@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from ..runs import Result, Run, RunKey, Stop, Target
 from .base import Deliver, timed_run
 
+_UNSAVED_PER_WORKER = 2  # a kill loses no more: one run in the making, and one on its way to the store
 _POLL_SECONDS = 0.2  # an endless wait would not see Ctrl-C on Windows
 
 
@@ -51,7 +52,7 @@ class Threads:
         self._arrivals: SimpleQueue[tuple[Run, Result | BaseException]] = SimpleQueue()
         self._loops: list[Future[None]] = []
         self._stop = Stop()
-        self._lock = threading.Lock()  # for the two below
+        self._lock = threading.Condition()  # for the two below
         self._waiting: deque[Run] = deque()
         self._started: set[RunKey] = set()  # and not yet delivered
 
@@ -68,6 +69,7 @@ class Threads:
                     continue
                 with self._lock:
                     self._started.discard(run.key)
+                    self._lock.notify()
                 if isinstance(result, BaseException):
                     raise result
                 deliver(run, result)
@@ -77,7 +79,7 @@ class Threads:
                 self.halt(deliver)
 
     def halt(self, deliver: Deliver) -> int:
-        self._stop.set()
+        self._tell_to_stop()
         wait(self._loops)
         arrived = [self._arrivals.get() for _ in range(self._arrivals.qsize())]
         cut_short = len(self._started) - len(arrived)
@@ -88,23 +90,34 @@ class Threads:
         return cut_short
 
     def close(self) -> None:
-        self._stop.set()
+        self._tell_to_stop()
         self._pool.shutdown()
         self._one_blas_thread.restore_original_limits()
+
+    def _tell_to_stop(self) -> None:
+        with self._lock:
+            self._stop.set()
+            self._lock.notify_all()
+
+    def _may_start(self) -> bool:
+        # The run that is being delivered is no longer among the started ones.
+        return self._stop.is_set() or len(self._started) + 1 < _UNSAVED_PER_WORKER * self.count
 
     def _queue(self, runs: Sequence[Run]) -> None:
         """Replace the runs that wait. A loop that finds no thread free starts later, and finds no work."""
         with self._lock:
             self._waiting = deque(run for run in runs if run.key not in self._started)
+            self._lock.notify_all()
             loops = min(self.count, len(self._waiting))
         self._loops = [loop for loop in self._loops if not loop.done()]
         for _ in range(loops):
             self._loops.append(self._pool.submit(self._work, self._stop))
 
     def _work(self, stop: Stop) -> None:
-        while not stop.is_set():
+        while True:
             with self._lock:
-                if not self._waiting:
+                self._lock.wait_for(self._may_start)
+                if stop.is_set() or not self._waiting:
                     return
                 run = self._waiting.popleft()
                 self._started.add(run.key)

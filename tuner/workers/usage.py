@@ -39,11 +39,15 @@ class Meter:
     def __init__(self) -> None:
         self._start: float | None = None
         self._workers = 0
-        self._busy = 0.0
+        self._available = self._busy = 0.0
 
     def start(self, workers: int) -> None:
+        """Called for each stretch of runs, since the number of a cluster's workers changes."""
         if self._start is None:
-            self._start, self._workers, self._busy = time.perf_counter(), workers, 0.0
+            self._available = self._busy = 0.0
+        else:
+            self._available += self._workers * (time.perf_counter() - self._start)
+        self._start, self._workers = time.perf_counter(), workers
 
     def add(self, seconds: float) -> None:
         self._busy += seconds
@@ -52,10 +56,11 @@ class Meter:
         """Add this stretch to the store's record."""
         if self._start is None:
             return
+        self.start(self._workers)
         earlier, unused = read_usage(store) or Usage(), store.made_ahead()
         cut_short += (store.note(_NOTE) or {}).get("cut_short", 0)
         total = Usage(
-            available=earlier.available + self._workers * (time.perf_counter() - self._start),
+            available=earlier.available + self._available,
             busy=earlier.busy + self._busy,
             wasted=sum(unused.values()),
             unused_runs=len(unused) + cut_short,
