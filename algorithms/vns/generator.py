@@ -22,7 +22,7 @@ _WINDOW = 20  # generations
 class Stagnation(NamedTuple):
     window: Vector  # a ring of the latest generations' best values
     order: Integers
-    medians: Vector  # a ring of the window's medians, as long as the lag at which they are compared
+    medians: Vector  # a ring of the window's medians, as long as the lag at which they are compared, or empty
 
 
 class PointGenerator(NamedTuple):
@@ -35,15 +35,14 @@ def new_stagnation(lag: int) -> Stagnation:
     return Stagnation(np.empty(_WINDOW), np.arange(_WINDOW), np.empty(lag))
 
 
-def new_generator(box: Box, step: float, bound_handling: str) -> PointGenerator:
+def new_generator(box: Box, step: float, bound_handling: str, stop_stagnant: bool) -> PointGenerator:
     dim = len(box.lower)
     strategy = new_strategy(dim, None, None, active=False)
     distribution = new_distribution(strategy, dim)
     distribution.first_steps[:] = step * (box.upper - box.lower)
     cma = new_cma(strategy, Tolerances(1e-12, shrinkage=0.0, growth=1e3), box, bound_handling)
-    return PointGenerator(
-        cma, distribution, new_stagnation(100 + math.ceil(100 * dim**1.5 / strategy.offspring))
-    )
+    lag = 100 + math.ceil(100 * dim**1.5 / strategy.offspring)
+    return PointGenerator(cma, distribution, new_stagnation(lag if stop_stagnant else 0))
 
 
 @kernel
@@ -60,7 +59,8 @@ def generate(descent: Descent, generator: PointGenerator) -> None:
         if values[best] < descent.progress.value:
             copy_into(descent.best, cma.offspring.x[best])
             descent.progress.value = values[best]
-        alive &= not has_stagnated(stagnation, generation, values[best])
+        if len(stagnation.medians) and has_stagnated(stagnation, generation, values[best]):
+            alive = False
 
 
 @kernel

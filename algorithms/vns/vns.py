@@ -67,6 +67,11 @@ class Settings:
     min_improvement: float = setting(
         1e-8, "A larger gain leads back to the first neighbourhood.", valid=(0, None)
     )
+    stop_stagnant: bool = setting(
+        True,
+        "End CMA-ES when its best values stagnate, which the paper does not do. "
+        "It helps under Gaussian noise, and harms under outliers.",
+    )
     bound_handling: str = bound_handling_setting()
 
 
@@ -89,7 +94,7 @@ def _search(run: Run, settings: Settings) -> dict[str, int]:
     s, dim = settings, len(run.box.lower)
     vns = Vns(
         Plan(s.mating_threshold, s.pbx_alpha, s.shaking_share, s.min_improvement),
-        new_generator(run.box, s.step, s.bound_handling),
+        new_generator(run.box, s.step, s.bound_handling, s.stop_stagnant),
         new_local_ea(run, s.population, s.patience),
         new_micro_chc(dim, s.neighbourhoods),
         np.empty(dim),
