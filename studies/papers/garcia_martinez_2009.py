@@ -40,7 +40,7 @@ PAPER = Paper(
         Experiment(
             name="bbob-noisy",
             suite="bbob-noisy",
-            contenders=[Contender("VNS", "vns")],
+            contenders=[Contender("VNS", "vns", {"stop_stagnant": False})],
             full=full_size(20),
             quick=QUICK,
             budget=_budget,

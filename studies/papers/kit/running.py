@@ -19,7 +19,7 @@ from .design import FLOOR
 from .planning import Batch
 
 FOLDER_PREFIX = "reproduce_"
-_PILOT_EVALUATIONS, _PILOT_FUNCTIONS = 10_000, 4
+_PILOT_EVALUATIONS, _PILOT_FUNCTIONS = 50_000, 4
 
 
 class _Task(NamedTuple):

@@ -23,12 +23,12 @@ def error_table(
     sides = {side: errors for side, errors in sides.items() if len(errors.columns)}
     if not sides:
         return []
-    columns = [(label, side) for label in labels for side, errors in sides.items() if label in errors]
+    columns = [label for label in labels if any(label in errors for errors in sides.values())]
     marks: dict[str, str] = {}
 
     def cell(function: int, label: str, side: str) -> Cell:
         errors = sides[side]
-        if function not in errors.index:
+        if label not in errors:
             return Cell("", "")
         value, spec = float(errors.at[function, label]), f".{tables.printed.digits - 1}e"
         shown = number(value, spec, bold=len(errors.columns) > 1 and value == errors.loc[function].min())
@@ -39,20 +39,25 @@ def error_table(
         return shown
 
     functions = sorted({function for errors in sides.values() for function in errors.index})
-    rows = [[f"F{function}", *(cell(function, *column) for column in columns)] for function in functions]
-    ranks = {side: mean_ranks(errors.dropna()) for side, errors in sides.items()}
-    ranked = (number(ranks[side][label], ".2f") if len(ranks[side]) > 1 else "" for label, side in columns)
-    rows.append(["Mean rank", *ranked])
+    rows = [
+        [f"F{function}", side, *(cell(function, label, side) for label in columns)]
+        for function in functions
+        for side, errors in sides.items()
+        if function in errors.index
+    ]
+    for side, errors in sides.items():
+        if len(ranks := mean_ranks(errors.dropna())) > 1:
+            rows.append(
+                ["Mean rank", side, *(number(ranks[c], ".2f") if c in ranks else "" for c in columns)]
+            )
     own = runs.select(suite=suite, dim=dim) if runs.name in sides else []
-    notes = ["Bold marks the best of a row, on each side. Each side is ranked by itself, over all its cells."]
+    notes = ["Bold marks the best of a row. Each side is ranked by itself, over all its cells."]
     notes += [f"{mark} Not a target, and left out of verdicts: {reason}" for reason, mark in marks.items()]
     if own:
         most = max(each.trials.max_evals for each in own)
         notes.append(f"Ours: {counted(own[0].batch.runs, 'run')} of at most {most:,} evaluations.")
     caption = f"{source}: mean errors on {get_suite(suite).title} in D = {dim}."
-    table = Table(
-        name, caption, ["F", *(f"{label} {side}" for label, side in columns)], rows, " ".join(notes)
-    )
+    table = Table(name, caption, ["F", "Source", *columns], rows, " ".join(notes))
     return [Folded(caption, [table])] if runs.outcomes and not own else [table]
 
 

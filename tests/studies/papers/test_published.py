@@ -103,8 +103,8 @@ def test_cells_that_are_not_targets_are_marked_and_left_out():
         for column, cell in zip(table.columns, row, strict=True)
         if cell.text[-1] in "*†‡"
     }
-    stopped = {(f"F{f}", f"malschains-{ls} printed") for f in (1, 2, 4, 5, 6) for ls in ("CMA", "SW")}
-    assert marked == stopped | {("F9", column) for column in table.columns[1:]}
+    stopped = {(f"F{f}", f"malschains-{ls}") for f in (1, 2, 4, 5, 6) for ls in ("CMA", "SW")}
+    assert marked == stopped | {("F9", column) for column in table.columns[2:]}
     assert "first value below 0" in table.note
     tables, everything = Tables(get_paper("bergmeir-2016").printed), set(range(1, 20))
 

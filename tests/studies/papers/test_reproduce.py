@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from racetune.cli.main import main
+from racetune.studies.benchmark.cases import Evaluations
 from racetune.studies.papers.catalogue import get_paper
 from racetune.studies.papers.kit.planning import Scope
 from racetune.studies.papers.kit.rastrigin import Rastrigin
@@ -147,3 +148,10 @@ def test_a_folder_of_other_work_is_refused(tmp_path):
     assert (tmp_path / "results.csv").read_text() == "mine"
     assert main(["reproduce", "molina-2009", "--functions", "1", "--dim", "2", *TINY, "--out", "out"]) == 0
     assert main(["reproduce", "voglis-2013", "--published", "--out", "out"]) == 2
+
+
+def test_vns_solves_the_sphere_with_outliers_as_in_the_paper():
+    """Its default stop on stagnation, which the paper lacks, ends CMA-ES too early there."""
+    cut = Evaluations(20_000, per_dim=False)
+    _, (outcome,) = reproduced("garcia-martinez-2009", functions=[121], dims=[5], evaluations=cut)
+    assert (outcome.trials.final_errors <= 1e-8).all()
