@@ -78,7 +78,9 @@ def test_out_writes_every_table_and_figure(tmp_path):
     assert done.stderr.count("font lacks") == 1 and "Glyph" not in done.stderr
     drawn = ["ranks", "critical-difference", "pairwise", "rank-by-dim", "runs-a-b-dim-2", "runs-a-b-dim-5"]
     tables = ["results", "ranks", "omnibus", "posthoc", "wilcoxon", "all-pairs", "runs", "rank-sum"]
-    assert {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.*")} == {
+    written = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.*")}
+    assert "report.html" in written
+    assert {name for name in written if not name.startswith("report")} == {
         *(f"comparison.{suffix}" for suffix in ("txt", "md", "tex", "csv", "json")),
         *(f"figures/{name}.{suffix}" for name in drawn for suffix in ("pdf", "svg", "png")),
         *(f"tables/{name}.{suffix}" for name in tables for suffix in ("tex", "md", "csv")),
