@@ -57,7 +57,7 @@ def _tune(flags: Flags, asked: Request) -> None:
             not flags.no_report,
         )
     if flags.json:
-        options.print_json(tuning.to_json())
+        options.print_json(tuning.to_dict())
     else:
         _print_tuning(tuning, reported=not flags.no_report and (folder.expanduser() / "report.html").exists())
     sys.stdout.flush()
@@ -72,7 +72,7 @@ def _test(flags: Flags, asked: Request) -> None:
     with users_code(flags), _progress(folder, asked) as progress:
         tested = test.carry_out(folder, asked.workers, progress, flags.same_target)
     if flags.json:
-        options.print_json(tested.to_json())
+        options.print_json(tested.to_dict())
     else:
         print(f"\n{render([costs_table(tested.validation)])}")
         _print_files(f"Files in {folder}:", written_files(folder, tested.validation.maximize))

@@ -27,10 +27,10 @@ class Tested:
     failures: pd.DataFrame
     out: Path
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         return {
             "configurations": self.configurations,
-            "test": self.validation.to_json(),
+            "test": self.validation.to_dict(),
             "failures": len(self.failures),
             "out": str(self.out),
         }

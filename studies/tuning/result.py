@@ -117,7 +117,7 @@ class Tuning:
         winner = int(self.elites["configuration"].iloc[0])
         return optuna_study(self.background.history, winner, name or self.title, storage)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """What `tune --json` prints."""
         summary: dict[str, Any] = {
             "best": self.best,
@@ -136,7 +136,7 @@ class Tuning:
             "notes": list(self.notes),
         }
         if self.validation:
-            summary["validation" if self.validation.overall else "test"] = self.validation.to_json()
+            summary["validation" if self.validation.overall else "test"] = self.validation.to_dict()
         return summary
 
     def __repr__(self) -> str:

@@ -71,7 +71,7 @@ class Validation:
             return f"No gain is shown: the test cannot reach α = {ALPHA} with so few pairs {figures}."
         return f"No gain is shown: tuned and default settings do not differ significantly {figures}."
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         means = {str(label): float(mean) for label, mean in self.means.mean().items()}
         if self.overall is None:
             return {"mean_cost": means}

@@ -43,7 +43,7 @@ def test_the_test_is_on_the_means_of_each_problem_by_dimension_and_pooled(costs)
         assert test.r_plus == stats.wilcoxon(part, alternative="greater").statistic
         assert test.p == pytest.approx(stats.wilcoxon(part, method="exact").pvalue)
     assert [row[0].text for row in wilcoxon_table(result).rows] == ["10", "20", "All"]
-    assert json.loads(json.dumps(result.to_json(), allow_nan=False))["p"] == result.overall.p
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["p"] == result.overall.p
 
 
 @pytest.mark.parametrize(
