@@ -12,7 +12,7 @@ Aggregate = Literal["median", "mean", "best", "worst"]
 BoundType = Literal["candidate", "instance"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Capping:
     """Adaptive capping (Pérez Cáceres et al., 2017), for targets whose cost is their running time."""
 
@@ -31,7 +31,7 @@ class Capping:
             raise InputError(f"penalty must be at least 1, not {self.penalty}.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RaceSettings:
     """How races are planned and decided. None leaves the choice to the tuner.
 
