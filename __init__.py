@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ._errors import InputError, WorkError
     from .algorithms import minimize
-    from .stats import compare
+    from .stats import Comparison, compare
+    from .studies.benchmark.result import read_benchmark
     from .studies.tuning.api import tune
     from .studies.tuning.result import Tuning
     from .suites import get_suite
@@ -18,6 +19,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Capping",
     "Categorical",
+    "Comparison",
     "InputError",
     "Integer",
     "Ordinal",
@@ -29,6 +31,7 @@ __all__ = [
     "compare",
     "get_suite",
     "minimize",
+    "read_benchmark",
     "tune",
 ]
 
@@ -36,6 +39,7 @@ __all__ = [
 _HOMES = {
     "Capping": ".tuner.racing.settings",
     "Categorical": ".tuner.space",
+    "Comparison": ".stats",
     "InputError": "._errors",
     "Integer": ".tuner.space",
     "Ordinal": ".tuner.space",
@@ -47,6 +51,7 @@ _HOMES = {
     "compare": ".stats",
     "get_suite": ".suites",
     "minimize": ".algorithms",
+    "read_benchmark": ".studies.benchmark.result",
     "tune": ".studies.tuning.api",
 }
 

@@ -8,8 +8,8 @@ import sys
 import sysconfig
 
 import pandas as pd
-from process_kit import posix_only
 
+from process_kit import posix_only
 from support import ROOT
 
 EXAMPLES = ROOT / "examples"

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+
 from crash_kit import (
     OPEN,
     allow,
@@ -24,7 +25,6 @@ from crash_kit import (
     tuning,
     write_setup,
 )
-
 from process_kit import all_ended, posix_only
 
 pytestmark = posix_only

@@ -11,9 +11,9 @@ import dask.config
 import pandas as pd
 import psutil
 import pytest
+
 from cluster_kit import dask_cluster
 from crash_kit import OPEN, allow, answer, calls, finished, running, tuning, write_setup
-
 from process_kit import all_ended, posix_only, script
 from racetune import InputError, Real, Space, tune
 from racetune.cli.main import main

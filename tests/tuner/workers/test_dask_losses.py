@@ -5,9 +5,9 @@ import signal
 from pathlib import Path
 
 import pytest
+
 from cluster_kit import dask_cluster
 from crash_kit import OPEN, allow, answer, calls, finished, running, stored, tuning, write_setup
-
 from process_kit import all_ended, posix_only
 from racetune import InputError
 from racetune.tuner.failures import FailurePolicy

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import dask.config
 import pytest
-from crash_kit import OPEN, allow, answer, calls, finished, running, tuning, write_setup
 
+from crash_kit import OPEN, allow, answer, calls, finished, running, tuning, write_setup
 from process_kit import all_ended, noted_pids, posix_only, script
 from racetune import InputError, WorkError
 from racetune.tuner.progress import Progress
