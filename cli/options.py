@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from .._errors import InputError
+
 Seed = Annotated[
     int | None, Option("--seed", metavar="N", help="The seed of all random choices. [default: 1]")
 ]
@@ -35,18 +37,35 @@ Suites = Annotated[
     list[str] | None, Option("--suite", metavar="NAME...", help="cec2005, soco2011, bbob or bbob-noisy.")
 ]
 Dims = Annotated[
-    list[int] | None, Option("--dim", metavar="D...", help="Dimensions. [default: the suite's usual one]")
+    list[str] | None, Option("--dim", metavar="D...", help="Dimensions. [default: the suite's usual one]")
 ]
 Functions = Annotated[
     list[str] | None, Option("--functions", metavar="LIST", help="Such as 1-14 or 1,3,9-12. [default: all]")
 ]
 MaxEvals = Annotated[
-    float | None,
-    Option("--max-evals", metavar="N", help="Evaluations in each run. [default: the suite's protocol]"),
+    str | None,
+    Option(
+        "--max-evals",
+        metavar="N",
+        help="Evaluations in each run; 1000D is 1000 per dimension. [default: the suite's protocol]",
+    ),
 ]
 Shifts = Annotated[
     str | None, Option("--shifts", metavar="FILE", help="The official shift vectors of soco2011, as CSV.")
 ]
+
+
+def listed(words: list[str] | None) -> list[str]:
+    """The values of a flag, whether commas or spaces part them."""
+    return [part for word in words or () for part in word.replace(",", " ").split()]
+
+
+def dimensions(words: list[str] | None) -> list[int]:
+    parts = listed(words)
+    for part in parts or words or ():
+        if not part.isdecimal() or len(part) > 9:
+            raise InputError(f'Cannot read --dim "{part}". Give whole numbers, as in 10 30 or 10,30.')
+    return [int(part) for part in parts]
 
 
 def print_json(value: Any) -> None:

@@ -1,14 +1,13 @@
 """`racetune report`: write the report of an output folder again."""
 
-import os
 import sys
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from .._errors import InputError
+from .._paths import user_path
 from . import options
 
 
@@ -42,7 +41,7 @@ def command(
     from ..studies.report.folders import read_tuning, write_benchmark_report
     from ..studies.report.tuning.findings import terminal_summary
 
-    path = Path(os.path.expanduser(folder))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+    path = user_path(folder)
     tuning = read_tuning(path)
     if tuning is None:
         if measure is not None:

@@ -1,12 +1,11 @@
 """`racetune reproduce`: make a paper's tables and figures."""
 
-import os
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Context, Option
 
 from .._errors import InputError
+from .._paths import user_path
 from . import options
 from .parsing import WORDS
 
@@ -28,15 +27,17 @@ def command(
     ] = False,
     only: Annotated[
         list[str] | None,
-        Option("--only", metavar="NAMES", help="Some of the experiments; `racetune list PAPER` names them."),
+        Option(
+            "--only", metavar="NAME...", help="Some of the experiments; `racetune list PAPER` names them."
+        ),
     ] = None,
     algorithms: Annotated[
         list[str] | None,
-        Option("--algorithms", "--algorithm", metavar="LABELS", help="Some of the paper's algorithms."),
+        Option("--algorithms", "--algorithm", metavar="LABEL...", help="Some of the paper's algorithms."),
     ] = None,
     dims: Annotated[
         list[str] | None,
-        Option("--dim", metavar="LIST", help="Some of the paper's dimensions, such as 10,30."),
+        Option("--dim", metavar="D...", help="Some of the paper's dimensions."),
     ] = None,
     functions: options.Functions = None,
     runs: Annotated[int | None, Option("--runs", metavar="N", help="Runs on each problem.")] = None,
@@ -82,7 +83,7 @@ def command(
         raise InputError("--budget is for a new tuning, and --tuning names a finished one. Drop one of them.")
 
     from ..stats.tables import render
-    from ..studies.benchmark.cases import Evaluations
+    from ..studies.evaluations import Evaluations
     from ..studies.papers.kit.planning import Scope
     from ..studies.papers.reproducing import Reproducer
     from ..studies.problems import function_numbers
@@ -94,9 +95,9 @@ def command(
     site = chosen_site(workers, scheduler, cluster)
     scope = Scope(
         level="published" if published else "full" if full else "quick",
-        only=_parts(only),
-        algorithms=_parts(algorithms),
-        dims=[_dimension(word) for word in _parts(dims)],
+        only=options.listed(only),
+        algorithms=options.listed(algorithms),
+        dims=options.dimensions(dims),
         functions=function_numbers(functions) if functions else None,
         runs=runs,
         evaluations=None if max_evals is None else Evaluations.read(max_evals),
@@ -105,7 +106,7 @@ def command(
         shifts=shifts,
         seed=DEFAULT_SEED if seed is None else seed,
     )
-    reproducer = Reproducer(paper, scope, Path(os.path.expanduser(out)) if out else None)  # noqa: PTH111
+    reproducer = Reproducer(paper, scope, user_path(out) if out else None)
     with shown_progress(reproducer.folder) as progress:
         reproduction = reproducer.run(site, progress)
         report = reproduction.write(reproducer.folder, progress, Invocation(context.meta[WORDS]))
@@ -113,13 +114,3 @@ def command(
         options.print_json(reproduction.plain_data(reproducer.folder))
     else:
         print(f"{render(reproduction.summary())}\nThe report, with every claim: {report}")
-
-
-def _parts(words: list[str] | None) -> list[str]:
-    return [part for word in words or () for part in word.replace(",", " ").split()]
-
-
-def _dimension(word: str) -> int:
-    if not word.isdecimal():
-        raise InputError(f'Cannot read --dim "{word}". Give whole numbers, as in 10,30.')
-    return int(word)

@@ -1,12 +1,12 @@
 """`racetune run`: benchmark optimisers on a suite."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Context, Option
 
 from .._errors import InputError
+from .._paths import user_path
 from . import options
 from .parsing import WORDS
 
@@ -35,14 +35,7 @@ def command(
         int | None,
         Option("--runs", metavar="N", help="Runs on each problem. [default: the suite's protocol]"),
     ] = None,
-    max_evals: Annotated[
-        str | None,
-        Option(
-            "--max-evals",
-            metavar="N",
-            help="Evaluations in each run; 1000D is 1000 per dimension. [default: the suite's protocol]",
-        ),
-    ] = None,
+    max_evals: options.MaxEvals = None,
     shifts: options.Shifts = None,
     figures: Annotated[
         bool, Option("--figures", help="Also draw convergence curves, run-time distributions and ERT.")
@@ -65,11 +58,11 @@ def command(
     if not suites or not algorithms:
         raise InputError(f"Give {'--algorithms' if suites else 'a --suite'}, as in: {_EXAMPLE}")
 
-    from ..studies.benchmark.cases import Evaluations
     from ..studies.benchmark.entries import read_entries
     from ..studies.benchmark.request import Request
     from ..studies.benchmark.study import run_benchmark
     from ..studies.benchmark.summary import plain_data
+    from ..studies.evaluations import Evaluations
     from ..studies.problems import choose_problems, function_numbers, open_suites
     from ..studies.report.folders import harmless, write_benchmark_report
     from ..studies.report.origin import Invocation
@@ -80,13 +73,15 @@ def command(
     site = chosen_site(workers, scheduler, cluster)
     numbers = function_numbers(functions) if functions else None
     request = Request(
-        problems=choose_problems(open_suites(suites, shifts), dims, numbers),
+        problems=choose_problems(
+            open_suites(options.listed(suites), shifts), options.dimensions(dims), numbers
+        ),
         runs=runs,
         evaluations=None if max_evals is None else Evaluations.read(max_evals),
         seed=DEFAULT_SEED if seed is None else seed,
         entries=read_entries(algorithms),
     )
-    folder = Path(os.path.expanduser(out)) if out else request.default_folder()  # noqa: PTH111
+    folder = user_path(out) if out else request.default_folder()
     with shown_progress(folder) as progress:
         benchmark = run_benchmark(
             request, folder, site, progress, borrow=not out, invocation=Invocation(context.meta[WORDS])

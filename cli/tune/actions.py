@@ -11,6 +11,7 @@ from itertools import chain
 from pathlib import Path
 
 from ..._errors import InputError, WorkError
+from ..._paths import user_path
 from ...stats.tables import render
 from ...studies.report.origin import Invocation
 from ...studies.report.tuning.findings import terminal_summary
@@ -59,7 +60,7 @@ def _tune(flags: Flags, asked: Request) -> None:
     if flags.json:
         options.print_json(tuning.to_dict())
     else:
-        _print_tuning(tuning, reported=not flags.no_report and (folder.expanduser() / "report.html").exists())
+        _print_tuning(tuning, reported=not flags.no_report and (user_path(folder) / "report.html").exists())
     sys.stdout.flush()
     warn_of_failures(tuning.failures, tuning.out)
     if tuning.validation_error:
@@ -68,7 +69,7 @@ def _tune(flags: Flags, asked: Request) -> None:
 
 def _test(flags: Flags, asked: Request) -> None:
     test = OnlyTest(asked.study, flags.only_test or "")
-    folder = Path(flags.out).expanduser() if flags.out else test.default_folder()
+    folder = user_path(flags.out) if flags.out else test.default_folder()
     with users_code(flags), _progress(folder, asked) as progress:
         tested = test.carry_out(folder, asked.workers, progress, flags.same_target)
     if flags.json:

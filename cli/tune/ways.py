@@ -18,6 +18,7 @@ from ...tuner.racing.budget import Budget
 from ...tuner.racing.settings import Capping, RaceSettings, positive_number
 from ...tuner.targets.loading import Reference
 from ...tuner.workers.sites import Where, chosen_site
+from .. import options
 from .flags import SCENARIO, SUITE, Flags
 
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
@@ -51,16 +52,16 @@ def request(flags: Flags) -> Request:
 
 
 def _on_suites(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Study:
-    from ...studies.problems import (
-        function_numbers,
-    )  # these two import Numba, which the other ways do without
+    # These import Numba, which the other ways do without.
+    from ...studies.evaluations import Evaluations
+    from ...studies.problems import function_numbers
     from ...studies.tuning.on_suites import SuiteChoices, suite_study
 
     choices = SuiteChoices(
-        suites=flags.suites or (),
-        dims=flags.dims,
+        suites=options.listed(flags.suites),
+        dims=options.dimensions(flags.dims),
         functions=function_numbers(flags.functions) if flags.functions else None,
-        max_evals=flags.max_evals,
+        evaluations=None if flags.max_evals is None else Evaluations.read(flags.max_evals),
         test_suite=flags.test_suite,
         shifts=flags.shifts,
         parameters_file=flags.parameters,

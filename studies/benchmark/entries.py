@@ -5,10 +5,10 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._errors import InputError, unknown
+from ..._paths import user_path
 from ...algorithms import Algorithm, get_algorithm
 from ...stats.reading.vocabulary import clean
 from ...stats.text_files import read_text
@@ -96,7 +96,7 @@ def _tuned(text: str) -> Entry:
     """The store names the optimiser, and best.json the values."""
     if not _exists(text):
         raise InputError(f"There is no folder {text}. Give the output folder of a tuning.")
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+    path = user_path(text)
     folder = path.parent if path.name == "best.json" else path
     with read_store(folder) as store:
         setup = store.note("setup") or {}
@@ -123,4 +123,4 @@ def _shown(value: Any) -> str:
 
 
 def _exists(text: str) -> bool:
-    return os.path.exists(os.path.expanduser(text))  # noqa: PTH110, PTH111 (these never raise)
+    return os.path.exists(user_path(text))  # noqa: PTH110 (this never raises)

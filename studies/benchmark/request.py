@@ -10,8 +10,9 @@ from ..._errors import whole_number
 from ...tuner.runs import Instance
 from ...tuner.seeds import DEFAULT_SEED
 from ...tuner.store import default_folder
+from ..evaluations import Evaluations
 from ..problems import ProblemChoice
-from .cases import Case, Evaluations, planned_run
+from .cases import Case, planned_run
 from .entries import Entry
 
 FOLDER_PREFIX = "run_"

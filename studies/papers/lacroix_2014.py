@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from ..benchmark.cases import Evaluations
+from ..evaluations import Evaluations
 from .kit.claims import Claim
 from .kit.design import Contender, Experiment, Retuning, Size
 from .kit.error_judges import Judges

@@ -1,11 +1,11 @@
 """Carries out a reproduction from start to finish."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
+from ..._paths import user_path
 from ...stats.formatting import counted
 from ...tuner.progress import Progress
 from ...tuner.racing.budget import Budget
@@ -96,7 +96,7 @@ class Reproducer:
             algorithm=retuning.algorithm,
             dims=[retuning.dim],
             functions=sorted({case.function for case in own}) or None,
-            max_evals=scope.evaluations and scope.evaluations.in_dim(retuning.dim),
+            evaluations=scope.evaluations,
         )
         budget = Budget(usual if scope.tuning_budget is None else scope.tuning_budget)
         return suite_study(choices, budget, validation_runs=0, seed=scope.seed)
@@ -112,7 +112,7 @@ class Reproducer:
         if (folder := self._scope.tuning_folder) is None or not (retuning := self._paper.retuning):
             return {}
         # As a path, so that it is never taken for the name of an optimiser.
-        (entry,) = read_entries([str(Path(os.path.expanduser(folder)).absolute())])  # noqa: PTH111
+        (entry,) = read_entries([str(user_path(folder).absolute())])
         identity = entry.target.identity()
         if identity.get("algorithm") != retuning.algorithm:
             raise InputError(f"{folder} is not a tuning of {retuning.algorithm}. Give the folder of one.")

@@ -17,6 +17,11 @@ def read_tuning(folder: Path) -> Tuning | None:
     """None for a benchmark's folder."""
     with read_store(folder) as store:
         job = (store.note("setup") or {}).get("job")
+        if job == "reproduction":
+            raise InputError(
+                f"{folder} holds a reproduction. Repeat its `racetune reproduce` command, which finds the "
+                "finished runs and writes the report again."
+            )
         if job not in ("tuning", "benchmark"):
             raise InputError(f"{folder} holds no tuning and no benchmark. Give the output folder of one.")
         return load_tuning(store, folder) if job == "tuning" else None

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..._errors import InputError, whole_number
 from ...algorithms import Algorithm, get_algorithm, solve
-from ...algorithms.solving import checked_budget
 from ...tuner.job import Job
 from ...tuner.racing.budget import Budget
 from ...tuner.runs import Instance, Result, Run, Stop, Target
+from ..evaluations import Evaluations
 from ..problems import ProblemChoice, choose_problems, describe_problems, open_suites, suite_notes
 from .measuring import ValidationPlan
 from .optimiser_space import default_settings, optimiser_space
@@ -25,13 +25,15 @@ class OptimiserTarget(Target):
     """The cost is the final error, raised to the protocol's target so that solved runs tie."""
 
     algorithm: Algorithm
-    max_evals: int | None
+    evaluations: Evaluations | None
     example: ProblemChoice  # its suite is compiled before the workers start
 
     compiles = True
 
     def identity(self) -> dict[str, Any]:
-        return {"algorithm": self.algorithm.name, "max_evals": self.max_evals}
+        given = self.evaluations
+        max_evals = given and (str(given) if given.per_dim else given.number)
+        return {"algorithm": self.algorithm.name, "max_evals": max_evals}
 
     def preparation(self) -> str | None:
         if self.algorithm.is_compiled():
@@ -53,7 +55,7 @@ class OptimiserTarget(Target):
                 problem,
                 self.algorithm,
                 run.candidate.config,
-                max_evals=self.max_evals,
+                max_evals=self.evaluations and self.evaluations.in_dim(problem.dim),
                 seed=run.seed,
                 stop=stop.flag,
             )
@@ -77,7 +79,7 @@ class SuiteChoices:
     algorithm: str = DEFAULT_ALGORITHM
     dims: Sequence[int] | None = None
     functions: Sequence[int] | None = None
-    max_evals: float | None = None
+    evaluations: Evaluations | None = None
     test_suite: str | None = None
     shifts: str | None = None
     parameters_file: str | None = None
@@ -90,8 +92,10 @@ def suite_study(
     algorithm = get_algorithm(choices.algorithm)
     space = optimiser_space(algorithm, choices.parameters_file, choices.changes)
     training, testing = _problems(choices)
-    max_evals = None if choices.max_evals is None else checked_budget(choices.max_evals)
-    target = OptimiserTarget(algorithm, max_evals, training[0])
+    each = choices.evaluations
+    if each:
+        each.in_dim(max(choice.dim for choice in training))  # refuses too many, before any run
+    target = OptimiserTarget(algorithm, each, training[0])
     job = Job(target=target, space=space, instances=_instances(training), budget=budget, **job_fields)
     if validation_runs is None:
         validation_runs = _usual_validation_runs(budget, (testing or training)[0].suite.runs)
@@ -101,7 +105,7 @@ def suite_study(
         validation = ValidationPlan(
             _instances(testing or training), validation_runs, default, unseen=bool(testing)
         )
-    evaluations = f", {max_evals:,} evaluations a run" if max_evals else ""
+    evaluations = f", {each.number:,}{'·D' * each.per_dim} evaluations a run" if each else ""
     suites = "+".join(dict.fromkeys(choice.suite.name for choice in training))
     dims = "+".join(map(str, sorted({choice.dim for choice in training})))
     return Study(

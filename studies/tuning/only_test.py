@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..._errors import InputError
+from ..._paths import user_path
 from ...stats.formatting import counted
 from ...tuner.irace import read_configurations
 from ...tuner.progress import Progress
@@ -44,7 +45,7 @@ class OnlyTest:
                 "--only-test needs test instances, and at least one run on each. Add --test-instances."
             )
         self._study, self._plan = study, study.validation
-        self._configs = read_configurations(Path(file).expanduser(), job.space)
+        self._configs = read_configurations(user_path(file), job.space)
         if not self._configs:
             raise InputError(f"{file} has nothing to test. Give it a row of values.")
         for number, config in enumerate(self._configs, 1):

@@ -3,12 +3,12 @@
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ..._errors import InputError, whole_number
+from ..._paths import user_path
 from ...tuner.irace import read_configurations
 from ...tuner.job import Job
 from ...tuner.racing.budget import Budget
@@ -65,7 +65,7 @@ def one_budget(amounts: Mapping[str, float | None]) -> Budget | None:
 def read_own_space(source: str) -> Space:
     """From a parameters file, or from a Space in a Python file, named as file.py:name."""
     if ".py:" not in source:
-        return Space.from_irace(Path(source).expanduser())
+        return Space.from_irace(user_path(source))
     space = Reference.parse(source).load()
     if not isinstance(space, Space):
         raise InputError(
@@ -153,7 +153,7 @@ def _instances(choices: OwnChoices) -> tuple[list[Instance], list[Instance]]:
 
 def _configurations(given: Any, space: Space) -> list[Configuration]:
     if isinstance(given, str | os.PathLike):
-        return read_configurations(Path(given).expanduser(), space)
+        return read_configurations(user_path(given), space)
     if isinstance(given, pd.DataFrame):
         given = given.astype(object).where(given.notna(), None).to_dict("records")
     if given is None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..._errors import InputError
+from ..._paths import user_path
 from ...tuner.job import Job
 from ...tuner.progress import Progress
 from ...tuner.racing.certainty import Certainty, read_certainty
@@ -108,7 +109,7 @@ class Tuning:
 
         if (target := folder or self.out) is None:
             raise InputError('This tuning has no output folder. Name one, as in write_report("my-report").')
-        return write_page(tuning_page(self), Path(target).expanduser())
+        return write_page(tuning_page(self), user_path(target))
 
     def to_optuna(self, storage: str | None = None, name: str | None = None) -> "Study":
         """A trial for each configuration. Optuna's dashboard needs a `storage`, such as "sqlite:///my.db"."""

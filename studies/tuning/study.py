@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..._errors import WorkError
+from ..._paths import user_path
 from ...stats.formatting import counted
 from ...tuner.job import Job
 from ...tuner.progress import Progress
@@ -51,7 +52,7 @@ def carry_out(
     run_ahead: bool = False,
     report: bool = True,
 ) -> Tuning:
-    folder = None if out is None else Path(out).expanduser()
+    folder = None if out is None else user_path(out)
     with site_of(workers) as site:
         tuning = _race_and_validate(study, folder, site, progress, same_target, run_ahead)
     tuning = replace(tuning, _job=study.job, _workers=workers)

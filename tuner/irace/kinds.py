@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._errors import InputError
+from ..._paths import user_path
 from ..expressions import RValue, as_number, as_text, items
 from ..space.base import shown
 from .arguments import number_text
@@ -56,7 +57,7 @@ def _path(value: RValue, base: Path) -> Path | None:
     if any(character < " " for character in value):
         raise InputError(f"The path {shown(value)} holds a control character. Write / or \\\\ for each \\.")
     try:
-        path = base / Path(value).expanduser()
+        path = base / user_path(value)
         # The last part may be a link whose name matters, as that of a virtual environment's Python does.
         path = path.resolve() if path.name == ".." else path.parent.resolve() / path.name
         path.exists()  # raises for a name that the system refuses

@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from ..._errors import InputError
+from ..._paths import user_path
 from ..irace import read_instances
 from ..runs import Instance
 from ..space.base import is_plain, native, shown
@@ -21,7 +22,7 @@ _LONGEST_NAME = 60
 def own_instances(given: Any, suffix: str = "") -> list[Instance]:
     """From any objects, a mapping from names to objects, or the path of a folder or of a list."""
     if isinstance(given, str | os.PathLike):
-        given = _listed_in(Path(given).expanduser())
+        given = _listed_in(user_path(given))
     if not isinstance(given, Iterable) or hasattr(given, "columns"):
         raise InputError(
             f"Instances come as a list, a dict or a path, not as {type(given).__name__}. "

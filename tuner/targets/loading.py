@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any, NamedTuple, Self
 
 from ..._errors import InputError, suggestion
+from ..._paths import user_path
 from .calling import error_text
 from .files import is_file
 
@@ -23,7 +24,7 @@ class Reference(NamedTuple):
         path, _, name = text.rpartition(":")
         if not path or not all(part.isidentifier() for part in name.split(".")):
             raise InputError(f'"{text}" names no function. Write the file and the name, as in my.py:run.')
-        file = Path(path).expanduser().absolute()
+        file = user_path(path).absolute()
         if not is_file(file):
             hint = suggestion(path, [near.name for near in Path().glob("*.py")])
             raise InputError(f'There is no file "{path}".{hint} Write its path, as in my.py:run.')

@@ -3,9 +3,9 @@
 import os
 import re
 from collections.abc import Mapping
-from pathlib import Path
 
 from ..._errors import InputError, suggestion
+from ..._paths import user_path
 from ..irace import split_words
 from ..space import Space, Value
 from ..space.base import shown, value_text
@@ -28,7 +28,7 @@ class Template:
                 "Put the line in a script, or quote the sign if the program is to get it."
             )
         if self.words[0].startswith(f"~{os.sep}"):
-            self.words[0] = str(Path(self.words[0]).expanduser())
+            self.words[0] = str(user_path(self.words[0]))
         self.fields = {name for word in self.words for name in fields_in(word)}
         self._space = space
         self._placed = self.fields - set(_FIELDS)  # parameters with a place of their own

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ....suites import Suite
-from ...benchmark.cases import Evaluations
+from ...evaluations import Evaluations
 
 FLOOR = 1e-8  # runs stop at this error, and all that are smaller count as it
 

@@ -8,7 +8,8 @@ from ...._errors import InputError, unknown, whole_number
 from ....stats.formatting import counted, listed
 from ....suites import Suite, get_suite
 from ....tuner.seeds import DEFAULT_SEED
-from ...benchmark.cases import Case, Evaluations
+from ...benchmark.cases import Case
+from ...evaluations import Evaluations
 from ...problems import ProblemChoice, function_ranges
 from .design import FLOOR, Contender, Experiment
 

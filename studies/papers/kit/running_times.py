@@ -9,7 +9,7 @@ import numpy as np
 from ....stats.formatting import listed
 from ....stats.runtime.measures import expected_running_time
 from ....stats.runtime.trials import FINAL_TARGET
-from ...benchmark.cases import Evaluations
+from ...evaluations import Evaluations
 from .claims import Finding, Judge
 from .design import Size
 from .evidence import Evidence, Runs, Untestable, runs_of

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from racetune._errors import InputError
-from racetune.studies.benchmark.cases import Evaluations
 from racetune.studies.benchmark.entries import read_entries
+from racetune.studies.evaluations import Evaluations
 from racetune.tuner.store import open_store
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from racetune.cli.main import main
-from racetune.studies.benchmark.cases import Evaluations
+from racetune.studies.evaluations import Evaluations
 from racetune.studies.papers.catalogue import get_paper
 from racetune.studies.papers.kit.planning import Scope
 from racetune.studies.papers.kit.rastrigin import Rastrigin

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from racetune.algorithms.trace import BUDGETS, TARGETS
-from racetune.studies.benchmark.cases import Evaluations
 from racetune.studies.benchmark.result import trials_of
+from racetune.studies.evaluations import Evaluations
 from racetune.studies.papers.catalogue import get_paper
 from racetune.studies.papers.kit.agreement import error_agreement, order_agreement
 from racetune.studies.papers.kit.evidence import Outcome, Runs

@@ -4,6 +4,7 @@ import pytest
 
 from racetune import Categorical, InputError, Integer, Real, get_suite, minimize
 from racetune.algorithms import ALGORITHMS, get_algorithm
+from racetune.studies.evaluations import Evaluations
 from racetune.studies.tuning.on_suites import SuiteChoices, suite_study
 from racetune.studies.tuning.optimiser_space import optimiser_space
 from racetune.studies.tuning.study import carry_out
@@ -13,10 +14,9 @@ from racetune.tuner.racing.budget import Budget
 RMA = get_algorithm("rma-ls-cma")
 
 
-def study(budget=60, validation_runs=None, **choices):
-    return suite_study(
-        SuiteChoices(**{"suites": ["cec2005"], "max_evals": 500} | choices), Budget(budget), validation_runs
-    )
+def study(budget=60, validation_runs=None, max_evals=500, **choices):
+    usual = {"suites": ["cec2005"], "evaluations": Evaluations.read(str(max_evals))}
+    return suite_study(SuiteChoices(**usual | choices), Budget(budget), validation_runs)
 
 
 def finished(study):

@@ -65,8 +65,7 @@ def test_the_posterior_equals_that_of_a_process_on_single_runs_with_random_level
 
     process = GaussianProcess(points, ENCODING.levels, runs, logs)
     assert process.qualities == pytest.approx(mean[:known])
-    assert process.predict(new)[0] == pytest.approx(mean[known:])
-    assert process.predict(new)[1] == pytest.approx(np.sqrt(spread.diagonal()[known:]))
+    assert process.mean(new) == pytest.approx(mean[known:])
     gap = stats.norm(mean[0] - mean[1], np.sqrt(spread[0, 0] + spread[1, 1] - 2 * spread[0, 1]))
     assert process.chance_lower(0, 1) == pytest.approx(gap.cdf(0))
     draws = process.draw(new, 20_000, np.random.default_rng(2))

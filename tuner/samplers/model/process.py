@@ -67,13 +67,6 @@ class GaussianProcess:
     def mean(self, points: Floats) -> Floats:
         return covariance(self._embed(points), self._known, self.hyper) @ self._weights
 
-    def predict(self, points: Floats) -> tuple[Floats, Floats]:
-        """The mean and the standard deviation of the quality of configurations that have not run."""
-        embedded = self._embed(points)
-        mean, explained = self._condition(embedded)
-        prior = (embedded.effects**2).sum(axis=1) + self.hyper.joint + self.hyper.own
-        return mean, np.sqrt(prior - (explained**2).sum(axis=0))
-
     def draw(self, points: Floats, count: int, rng: np.random.Generator, widening: float = 1) -> Floats:
         """`count` rows, each a joint sample of the smooth part of the quality."""
         embedded = self._embed(points)
