@@ -37,12 +37,6 @@ def vector_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False, fastmath=_REORDERING)
 
 
-def allocating_kernel(function: Function) -> Function:
-    """Compile a function that makes or returns arrays. Keep these out of the per-evaluation path."""
-    # Said outright, since a callee would inherit the caller's setting.
-    return _compiled(function, _nrt=True)
-
-
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` now as a C callback. Its `address` is valid while the result is kept."""
     options = {"error_model": "numpy", "_nrt": True}  # `carray` needs it; its views are not counted

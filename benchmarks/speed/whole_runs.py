@@ -1,16 +1,11 @@
-"""What a whole run at D = 10 costs beside pycma on optproblems' functions, and what a second worker gains.
+"""A whole run at D = 10 beside pycma on optproblems' functions, and what a second worker gains."""
 
-Run it on a quiet machine with at least two cores: python benchmarks/run_cost.py
-"""
-
-import sys
 import time
-import warnings
 
 import cma
 import numpy as np
+from measuring import Table, times_as_fast
 from optproblems import cec2005
-from threadpoolctl import threadpool_limits
 
 from racetune import get_suite, minimize
 from racetune.studies.tuning.on_suites import SuiteChoices, suite_study
@@ -54,18 +49,24 @@ def tuning_seconds(workers: int) -> float:
     return time.perf_counter() - start
 
 
-def main() -> int:
+def whole_runs() -> Table:
     functions = get_suite("cec2005").functions
     our_cost(1)  # compiles
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        ours, peer = (np.mean([cost(function) for function in functions]) for cost in (our_cost, peer_cost))
-    print(f"CPU per evaluation, mean of the 25 functions: {ours * 1e6:.2f} µs against {peer * 1e6:.0f} µs")
-    print(f"  {peer / ours:.0f} times less (target: {LEAST_SAVING})")
+    ours, peer = (1e6 * np.mean([cost(function) for function in functions]) for cost in (our_cost, peer_cost))
     one, two = tuning_seconds(1), tuning_seconds(2)
-    print(f"A tuning of {TUNING_BUDGET} runs: {one:.1f} s on one worker, {two:.1f} s on two")
-    print(f"  {one / two:.2f} times as fast (target: {LEAST_SPEED_UP})")
-    return int(peer / ours < LEAST_SAVING or one / two < LEAST_SPEED_UP)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    rows = [
+        [
+            "CPU per evaluation, mean of the 25 functions",
+            f"{ours:.2f} µs",
+            f"pycma on optproblems: {peer:.0f} µs",
+            times_as_fast(float(peer / ours), LEAST_SAVING),
+        ],
+        [
+            f"A tuning of {TUNING_BUDGET} runs on two workers",
+            f"{two:.1f} s",
+            f"One worker: {one:.1f} s",
+            times_as_fast(one / two, LEAST_SPEED_UP),
+        ],
+    ]
+    met = peer / ours >= LEAST_SAVING and one / two >= LEAST_SPEED_UP
+    return Table(["Work", "racetune", "Beside", "Times as fast"], rows, bool(met))
