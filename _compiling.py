@@ -20,7 +20,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These allow vectorised sums. None of them assumes away NaN or infinity.
 _REORDERING = {"reassoc", "contract", "nsz"}
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": False,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -40,14 +45,14 @@ def vector_kernel(function: Function) -> Function:
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` now as a C callback. Its `address` is valid while the result is kept."""
     options = {"error_model": "numpy", "_nrt": True}  # `carray` needs it; its views are not counted
-    compiled = CFunc(function, normalize_signature(signature), locals={}, options=options)
+    compiled: Any = CFunc(function, normalize_signature(signature), locals={}, options=options)
     compiled._cache = _cache_for(function)
     compiled.compile()
     return compiled
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    dispatcher: Any = numba.njit(**(_OPTIONS | {"fastmath": False} | options))(function)
+    dispatcher: Any = numba.njit(**(_OPTIONS | options))(function)
     dispatcher._cache = _cache_for(function)
     return cast(Function, dispatcher)
 

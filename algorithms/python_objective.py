@@ -53,7 +53,8 @@ class PythonObjective:
         # raised on entering Python, before a function's `try`. A generator resumes inside its `try`.
         point: Any = ctypes.c_double * dim
         view = lru_cache(4096)(lambda address: np.frombuffer(point.from_address(address)))
-        judged, value = self._judged.data, math.nan  # a memoryview is quicker to write than an array
+        judged: Any = self._judged.data  # a memoryview is quicker to write than an array
+        value = math.nan
         try:
             while True:
                 returned = function(view((yield value)).copy())
