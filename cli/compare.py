@@ -108,7 +108,7 @@ def command(
     """Rank algorithms over problems and test their differences.
 
     Prints mean ranks, Friedman and Iman-Davenport, Holm and Wilcoxon against the best-ranked algorithm, and a
-    conclusion. NAMES are separated by commas, or given by repeating the option.
+    conclusion. NAMES are separated by commas or, after the files, by spaces.
     """
     if not files and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("Give a file of results, as in: racetune compare results.csv")

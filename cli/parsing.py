@@ -8,12 +8,12 @@ WORDS = "racetune.words"  # the key of the command line in a context's `meta`, f
 
 
 class Command(TyperCommand):
-    """A command whose repeatable options take every word up to the next option."""
+    """A command whose repeatable options take every word up to the next option, once it has its argument."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         ctx.meta[WORDS] = [*ctx.command_path.split(), *args]
-        arguments = [parameter for parameter in self.params if parameter.param_type_name == "argument"]
-        if arguments and (arguments[0].nargs != 1 or not args or args[0].startswith("-")):
+        has_arguments = any(parameter.param_type_name == "argument" for parameter in self.params)
+        if has_arguments and (not args or args[0].startswith("--") or "--" in args):
             return super().parse_args(ctx, args)  # the further words may be its arguments
         repeatable = {flag for parameter in self.params if parameter.multiple for flag in parameter.opts}
         # A switch with a callback may be followed by 0 or 1, which irace's users also attach with "=".

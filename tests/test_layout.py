@@ -58,6 +58,30 @@ def test_help_imports_nothing_heavy():
     assert not loaded & {"numpy", "scipy", "pandas", "numba", "optuna", "matplotlib"}
 
 
+IMPORT_EVERYTHING = """
+import importlib, logging, pickle, pkgutil, sys
+import matplotlib, numpy
+
+def state():
+    settings = {key: value for key, value in dict.items(matplotlib.rcParams) if key != "backend"}
+    random = pickle.dumps(numpy.random.get_state())
+    return settings, random, numpy.geterr(), numpy.get_printoptions(), list(logging.root.handlers)
+
+sockets, before = [], state()
+sys.addaudithook(lambda event, _: event in ("socket.connect", "socket.getaddrinfo") and sockets.append(event))
+import racetune
+names = [m.name for m in pkgutil.walk_packages(racetune.__path__, "racetune.") if "__main__" not in m.name]
+for name in names:
+    importlib.import_module(name)
+assert len(names) > 200 and state() == before and not sockets
+"""
+
+
+def test_importing_prints_nothing_changes_no_global_state_and_opens_no_connection():
+    done = subprocess.run([sys.executable, "-P", "-c", IMPORT_EVERYTHING], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+
+
 def test_every_public_name_loads():
     assert [getattr(racetune, name).__name__ for name in racetune.__all__] == racetune.__all__
 

@@ -31,6 +31,19 @@ def test_the_report_goes_to_stdout_and_notes_to_stderr(results, capsys):
     assert err.startswith("note: ") and "Average" in err
 
 
+@pytest.mark.parametrize("line", ["{} --algorithms DE Müller", "--algorithms DE,Müller {}"])
+def test_names_follow_a_flag_as_in_the_other_commands(results, line, capsys):
+    assert main(["compare", *(word.format(results) for word in line.split()), "--json"]) == 0
+    assert set(json.loads(capsys.readouterr().out)["ranks"]) == {"DE", "Müller"}
+
+
+@pytest.mark.parametrize("flag", ["--algorithms", "--exclude", "--posthoc", "--problem-column"])
+def test_a_file_among_the_names_is_not_passed_over(results, flag, capsys):
+    name = {"--posthoc": "holm", "--problem-column": "function"}.get(flag, "DE")
+    assert main(["compare", results, flag, name, "more.csv"]) == 2
+    assert "more.csv" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("flags", [["--json"], ["--format", "json"]])
 def test_json_has_the_promised_keys(results, flags, capsys):
     assert main(["compare", results, *flags]) == 0
