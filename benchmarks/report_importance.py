@@ -13,7 +13,8 @@ from typing import Any
 
 from racetune import Real, Space, tune
 
-VARIANTS, NOISY_TUNINGS = 8, 20
+VARIANTS, NOISY_TUNINGS = 32, 20
+GROUP = 8  # variants, on whose mean the target is set
 LEAST_FOUND = 5
 
 
@@ -42,7 +43,8 @@ def claims_on_noise(seed: int) -> bool:
 def main() -> int:
     sys.path.insert(0, str(Path(__file__).with_name("yardstick")))
     found, false = zip(*map(on_wide, range(VARIANTS)), strict=True)
-    print(f"In the top eight: {fmean(found):.2f} of 6 {found} (target: {LEAST_FOUND})")
+    groups = ", ".join(f"{fmean(found[first : first + GROUP]):.2f}" for first in range(0, VARIANTS, GROUP))
+    print(f"In the top eight: {fmean(found):.2f} of 6; by {GROUP} variants: {groups} (target: {LEAST_FOUND})")
     print(f"Wrongly said to matter: {sum(false)} of {34 * VARIANTS}")
     claims = sum(map(claims_on_noise, range(NOISY_TUNINGS)))
     print(f"Tunings of pure noise with a claim: {claims} of {NOISY_TUNINGS} (target: 0)")
