@@ -14,8 +14,11 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from functions import own_times
+import pandas as pd
+from functions import batch, microseconds, problems
 from measuring import Table, marked
+
+from racetune import minimize
 
 ROOT = Path(__file__).resolve().parents[2]
 MAIN_JOB = "tune --suite cec2005 --budget"
@@ -81,12 +84,23 @@ def starting() -> Table:
     return Table(["Command", "Seconds", "Target"], rows, same and all(a < b for a, b in timed.values()))
 
 
-def seconds_in_runs(store: Path) -> tuple[float, float]:
-    """In all, and in the functions: their evaluations times what each takes in a batch."""
-    with closing(sqlite3.connect(store)) as connection:
-        runs = [(s, json.loads(d)) for s, d in connection.execute("SELECT seconds, details FROM runs")]
-    each = own_times("cec2005", 10) / 1e6
-    return sum(s for s, _ in runs), sum(d["evaluations"] * each[d["function"] - 1] for _, d in runs)
+def seconds_in_runs(out: Path) -> float:
+    with closing(sqlite3.connect(out / "store.sqlite")) as store:
+        return store.execute("SELECT sum(seconds) FROM runs").fetchone()[0]
+
+
+def share_of_functions(out: Path) -> float:
+    """In a sample of the tuning's runs, made again. Each is timed right beside a batch of its function."""
+    runs, whole, in_functions = pd.read_csv(out / "runs.csv").sample(150, random_state=1), 0.0, 0.0
+    settings = list(json.loads((out / "best.json").read_text()))
+    by_name = {f"cec2005 F{problem.function} D10": problem for problem in problems("cec2005", 10)}
+    minimize(by_name["cec2005 F1 D10"], max_evals=1)  # compiles
+    for run in runs.to_dict("records"):
+        problem, start = by_name[run["instance"]], time.process_time()
+        evaluations = minimize(problem, seed=run["seed"], options={name: run[name] for name in settings}).nfev
+        whole += time.process_time() - start
+        in_functions += evaluations * microseconds(problem, batch(problem)) / 1e6
+    return in_functions / whole
 
 
 def main_job(seeds: Sequence[int], kept: Path | None) -> Table:
@@ -97,9 +111,9 @@ def main_job(seeds: Sequence[int], kept: Path | None) -> Table:
             if out.exists():
                 raise SystemExit(f"{out} exists, so the job would only resume. Keep the results elsewhere.")
             done = racetune(f"{MAIN_JOB} 5000 --workers 2 --seed {seed} --out job", Path(name))
-            runs, functions = seconds_in_runs(Path(name, "job", "store.sqlite"))
             shutil.move(Path(name, "job"), out)
-        parts = (functions, runs - functions, done.cpu_seconds - runs)
+            runs, share = seconds_in_runs(out), share_of_functions(out)
+        parts = (share * runs, (1 - share) * runs, done.cpu_seconds - runs)
         quick, small = done.seconds <= MOST_SECONDS, done.megabytes < MOST_MEGABYTES
         clock = marked("{} min {} s".format(*divmod(round(done.seconds), 60)), quick)
         shares = (f"{part / done.cpu_seconds:.0%}" for part in parts)

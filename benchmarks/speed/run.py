@@ -3,7 +3,7 @@
     pip install -e ".[benchmarks]"
     python benchmarks/speed/run.py [PART ...]
 
-It needs a quiet machine with two cores, for about 20 minutes. The exit status is 1 if a target is missed.
+It needs a quiet machine with two cores, for about 25 minutes. The exit status is 1 if a target is missed.
 """
 
 import argparse
