@@ -175,7 +175,7 @@ def main() -> bool:
     }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--sampler", default="irace")
+    parser.add_argument("--sampler", default="model")
     args = parser.parse_args()
     return all([parts[name]() for name in args.parts])  # noqa: C419 (every part runs)
 
