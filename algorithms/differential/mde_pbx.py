@@ -92,10 +92,8 @@ def _evolve(
 
 @kernel
 def _draw_controls(rng: Generator, weight_centre: float, rate_centre: float) -> tuple[float, float]:
-    """F in (0, 1] and Cr in [0, 1], each drawn until it is."""
-    weight = rate = math.inf
-    while weight > 1:
-        weight = draw_weight(rng, weight_centre)
+    """F is cut at 1, as in JADE. Drawing it again would drag its centre down until the search stalls."""
+    weight, rate = min(1.0, draw_weight(rng, weight_centre)), math.inf
     while not 0 <= rate <= 1:
         rate = rate_centre + 0.1 * rng.standard_normal()
     return weight, rate

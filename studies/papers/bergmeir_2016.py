@@ -1,6 +1,8 @@
 """Bergmeir, Molina and Benítez (2016): the R package Rmalschains against other optimisers for R."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from .kit.claims import Claim
 from .kit.design import Contender, Experiment, Size
@@ -14,6 +16,10 @@ from .sections.bergmeir import DIMS, SCALABLE, bergmeir_sections
 _CMA, _SW, _HJ = "malschains-CMA", "malschains-SW", "dfoptim_HJKB"
 _RMALSCHAINS = {"population": 50, "min_improvement": 1e-9, "restart": False}  # the package's defaults
 _WITH_CMA = _RMALSCHAINS | {"bound_handling": "clip"}
+
+
+def _sized(settings: dict[str, Any]) -> Callable[[int], dict[str, Any]]:
+    return lambda dim: settings | {"population": min(10 * dim, 100)}  # section 5.2
 
 
 def _thousand_iterations(dim: int) -> int:
@@ -37,8 +43,8 @@ _EXPERIMENTS = [
             Contender("adagio_NM", "nelder-mead", largest_dim=200),
             Contender("DEoptim", "de"),
             Contender(_HJ, "hooke-jeeves"),
-            Contender(_CMA, "ma-ls-cma", _WITH_CMA, largest_dim=100),
-            Contender(_SW, "ma-ls-sw", _RMALSCHAINS),
+            Contender(_CMA, "ma-ls-cma", _sized(_WITH_CMA), largest_dim=100),
+            Contender(_SW, "ma-ls-sw", _sized(_RMALSCHAINS)),
             Contender("PSO", "spso-2007", own_limit=_thousand_iterations),
             Contender("NMOF_PSO", "pso", bounded=False, own_limit=lambda dim: 100 * 500),
         ],

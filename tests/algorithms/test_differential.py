@@ -102,6 +102,13 @@ def test_mde_pbx_on_rastrigin_in_30_dimensions():
     assert 16.7 / 2.5 < np.mean(errors) < 16.7 * 1.5  # Lacroix et al. (2014), Table B.15
 
 
+def test_mde_pbx_does_not_stall_on_the_sphere_in_30_dimensions():
+    errors = [
+        solve(get_suite("cec2005").problem(1, dim=30), "mde-pbx", seed=seed).error for seed in range(25)
+    ]
+    assert max(errors) <= 1e-8  # as in the same table
+
+
 def shade_of(weights, rates, gains, archive_factor=1.0):
     counts, size = record(l_shade.Counts), len(gains)
     counts.size = size

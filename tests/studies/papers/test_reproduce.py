@@ -155,3 +155,11 @@ def test_vns_solves_the_sphere_with_outliers_as_in_the_paper():
     cut = Evaluations(20_000, per_dim=False)
     _, (outcome,) = reproduced("garcia-martinez-2009", functions=[121], dims=[5], evaluations=cut)
     assert (outcome.trials.final_errors <= 1e-8).all()
+
+
+def test_malschains_has_the_population_that_the_paper_gives_it():
+    """With the package's default of 50, it stays in the rings of the hybrid functions."""
+    _, outcomes = reproduced(
+        "bergmeir-2016", only=["soco"], algorithms=["malschains-SW"], functions=[12], dims=[50]
+    )
+    assert [np.median(outcome.trials.final_errors) <= 1e-8 for outcome in outcomes] == [True]
