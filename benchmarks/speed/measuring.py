@@ -15,14 +15,23 @@ class Table(NamedTuple):
         return "\n".join([lines[0], "|---" * len(self.header) + "|", *lines[1:]])
 
 
-def microseconds_each(work: Callable[[], int], tries: int = 3) -> float:
-    """CPU time for each of the things that `work` says it did, in the best of some tries."""
-    times = []
-    for _ in range(tries):
+def in_turns(works: Sequence[Callable[[], int]], tries: int) -> list[tuple[float, int]]:
+    """For each work, the best CPU µs for each of the things that it says it did, and their number.
+
+    Taking turns spreads a slow spell of the machine over all of them.
+    """
+
+    def timed(work: Callable[[], int]) -> tuple[float, int]:
         start = time.process_time()
         count = work()
-        times.append(1e6 * (time.process_time() - start) / count)
-    return min(times)
+        return 1e6 * (time.process_time() - start) / count, count
+
+    turns = [[timed(work) for work in works] for _ in range(tries)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
+def microseconds_each(work: Callable[[], int], tries: int = 3) -> float:
+    return in_turns([work], tries)[0][0]
 
 
 def marked(text: str, met: bool) -> str:

@@ -9,7 +9,7 @@ import cmaes
 import ioh
 import numpy as np
 from fcmaes import decpp
-from measuring import Table, marked, microseconds_each, times_as_fast
+from measuring import Table, in_turns, marked, microseconds_each, times_as_fast
 from modcma import c_maes
 from scipy import optimize
 
@@ -71,33 +71,40 @@ def cmaes_package(function: Function, dim: int) -> int:
     return strategy.generation * strategy.population_size
 
 
-def to_target(run: Callable[..., int], problem: Any, dim: int, target: float | None) -> tuple[float, float]:
-    """The mean evaluations, and the µs for each, the function's included."""
-    counts: list[int] = []
+def replay(run: Callable[..., int], function: Any, dim: int) -> Callable[[], int]:
+    """The seeded runs again, on their recorded values. To subtract a dear function's time would be noisy."""
+    values: list[float] = []
 
-    def runs() -> int:
-        counts[:] = [run(problem, dim, seed, target) for seed in range(1, SEEDS[dim] + 1)]
-        return sum(counts)
+    def recording(x: Any) -> float:
+        values.append(function(x))
+        return values[-1]
 
-    microseconds = microseconds_each(runs, 3 if dim < 100 else 1)
-    return float(np.mean(counts)), microseconds
+    def again() -> int:
+        remaining = iter(values)
+        count = all_seeds(run, lambda _: next(remaining), dim, target)
+        assert count == len(values)
+        return count
+
+    target = function.optimum.y + TARGET
+    all_seeds(run, recording, dim, target)
+    return again
+
+
+def all_seeds(run: Callable[..., int], problem: Any, dim: int, target: float | None) -> int:
+    return sum(run(problem, dim, seed, target) for seed in range(1, SEEDS[dim] + 1))
 
 
 def cma_es() -> Table:
     rows, ratios = [], []
-    our_cma(get_suite("bbob").problem(10, 10), 10, 1, None)  # compiles
     for dim in SEEDS:
         function = ioh.get_problem(10, 1, dim)
-        target, own = function.optimum.y + TARGET, own_cost(function, dim)
-        (count, ours), (their_count, theirs) = (
-            to_target(f, function, dim, target) for f in (our_cma, modcma)
-        )
-        _, compiled = to_target(our_cma, get_suite("bbob").problem(10, dim), dim, None)
+        works = [replay(run, function, dim) for run in (our_cma, modcma)]
+        works.append(partial(all_seeds, our_cma, get_suite("bbob").problem(10, dim), dim, None))
+        (ours, count), (theirs, their_count), (compiled, _) = in_turns(works, 9 if dim < 100 else 2)
         slower = [overhead(partial(peer, dim=dim), function, dim, 1) for peer in (pycma, cmaes_package)]
-        ours, theirs = ours - own, theirs - own
         ratios += [theirs / compiled, theirs / ours]
         times = [f"{time:.1f} ({times_as_fast(theirs / time, 2)})" for time in (compiled, ours)]
-        counts = f"{count:,.0f} / {their_count:,.0f}"
+        counts = f"{count / SEEDS[dim]:,.0f} / {their_count / SEEDS[dim]:,.0f}"
         rows.append([dim, counts, *times, f"{theirs:.1f}", *(f"{time:.0f}" for time in slower)])
     header = ["D", "Evaluations, ours / modcma", "racetune, compiled function", "racetune, Python function"]
     return Table([*header, "modcma", "pycma", "`cmaes`"], rows, min(ratios) >= 2)
