@@ -58,15 +58,20 @@ def read_shifts(source: ShiftSource) -> dict[int, Vector]:
 
 def _columns(path: Path) -> list[tuple[str, list[str]]]:
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            rows = [row for row in csv.reader(file) if row]
+        lines = path.read_text("utf-8-sig").replace("\N{MINUS SIGN}", "-").splitlines()
+        lines = [line for line in lines if line.strip() and not line.startswith("#")]
+        separator = max(",;\t", key="".join(lines[:1]).count)
+        rows = list(csv.reader(lines, delimiter=separator))
     except (OSError, UnicodeError, csv.Error) as error:
         cause = error.strerror if isinstance(error, OSError) else "it is not CSV in UTF-8"
         raise InputError(f"Cannot read {path}: {cause}. Give a CSV file with columns F1, F2, ...") from None
-    columns = [(label, cells) for label, *cells in zip_longest(*rows, fillvalue="")]
-    for _, cells in columns:
+    columns = []
+    for label, *cells in zip_longest(*rows, fillvalue=""):
         while cells and not cells[-1].strip():  # columns may differ in length
             cells.pop()
+        if label.strip() or cells:
+            # No box reaches 1000, so a comma that is no separator is a decimal mark.
+            columns.append((label, [cell.replace(",", ".") for cell in cells]))
     return columns
 
 

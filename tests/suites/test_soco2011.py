@@ -119,6 +119,21 @@ def test_given_shifts_replace_only_their_own_functions(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "F7;F8\r\n1,5;\N{MINUS SIGN}20,25\r\n2;3\r\n",
+        "F7\tF8\n1.5\t-20.25\n2\t3\n",
+        "# exported today\nF7,F8,\n1.5,-20.25,\n   \n2,3,\n,,\n",
+        'F7,F8\n"1,5","-20,25"\n2,3\n',
+    ],
+)
+def test_shifts_are_read_as_spreadsheets_save_them(text, tmp_path):
+    (tmp_path / "shifts.csv").write_bytes(text.encode())
+    suite = get_suite("soco2011", shifts=tmp_path / "shifts.csv")
+    assert [list(suite.problem(function, 2).optimum) for function in (7, 8)] == [[1.5, 2], [-20.25, 3]]
+
+
+@pytest.mark.parametrize(
     ("shifts", "message"),
     [
         ({12: [0]}, "12 names no shift. Choose from: F1, .*F11, F15, F19"),
