@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Mapping
 from functools import cache
-from itertools import islice, zip_longest
+from itertools import dropwhile, islice, zip_longest
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -59,7 +59,8 @@ def read_shifts(source: ShiftSource) -> dict[int, Vector]:
 def _columns(path: Path) -> list[tuple[str, list[str]]]:
     try:
         lines = path.read_text("utf-8-sig").replace("\N{MINUS SIGN}", "-").splitlines()
-        lines = [line for line in lines if line.strip() and not line.startswith("#")]
+        # Below the header, "#" starts a spreadsheet's error, not a comment.
+        lines = list(dropwhile(lambda line: line.startswith("#"), filter(str.strip, lines)))
         separator = max(",;\t", key="".join(lines[:1]).count)
         rows = list(csv.reader(lines, delimiter=separator))
     except (OSError, UnicodeError, csv.Error) as error:

@@ -148,6 +148,7 @@ def test_shifts_are_read_as_spreadsheets_save_them(text, tmp_path):
         (b"", "no shifts found"),
         (b"1.5,2.5\n1,2\n", "'1.5' names no shift"),
         (b"F7,F8\n,1\n1,1\n", "shifts.csv, F7: entry 1 is ''"),
+        (b"F7\n#DIV/0!\n1\n", "entry 1 is '#DIV/0!'"),
         (b"F7\n1,5\n", "'' names no shift"),
         (b"\xff\xfe", "not CSV in UTF-8"),
     ],
