@@ -10,7 +10,7 @@ from .kit.error_judges import Judges
 from .kit.memetic_judges import DIVERSITY_DIM, more_diverse
 from .kit.paper import Paper
 from .kit.printed import SOCO_F9, Printed
-from .sections.lacroix import DEFAULT, MA, RETUNED, TUNED, lacroix_sections
+from .sections.lacroix import DEFAULT, MA, RETUNED, TUNED, lacroix_sections, our_tuning
 from .sections.lacroix_tests import DIMS, FIXED
 
 _TABLE_7 = {
@@ -112,6 +112,7 @@ PAPER = Paper(
     printed=_PRINTED,
     claims=_CLAIMS,
     sections=partial(lacroix_sections, _TABLE_7),
+    findings=our_tuning,
     choices=[
         f"{TUNED} has the paper's tuned settings, {DEFAULT} those before tuning, and {RETUNED} those that "
         'our own tuning finds. ND10, ND50 and ND100 keep so many divisions throughout. "Beats" and "differ" '

@@ -70,7 +70,14 @@ class Reproduction:
             if "testable" not in verdict.word
         ]
         agreement = [table for table in agreement_tables(self.runs) if table.name == "agreement"]
-        return [*lines, *agreement, *self._size(), *self.notes, self.conclusion]
+        return [
+            *lines,
+            *agreement,
+            *self.paper.findings(self.runs),
+            *self._size(),
+            *self.notes,
+            self.conclusion,
+        ]
 
     def plain_data(self, folder: Path) -> dict[str, Any]:
         claims = zip(self.paper.claims, self.verdicts, self.printed_verdicts, strict=True)

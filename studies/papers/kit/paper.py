@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ....stats.tables import Table
 from ...report.page import Section
 from .claims import Claim
 from .design import Experiment, Retuning
@@ -19,3 +20,4 @@ class Paper:
     sections: Callable[[Tables, Runs], Sequence[Section]]  # with whatever runs there are, or none
     choices: Sequence[str] = ()  # what we had to decide where the paper is silent
     retuning: Retuning | None = None
+    findings: Callable[[Runs], Sequence[Table]] = lambda _: ()  # beyond the claims, for the terminal too

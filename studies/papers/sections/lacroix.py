@@ -51,7 +51,7 @@ def lacroix_sections(papers_tuning: Mapping[str, Any], tables: Tables, runs: Run
     tuning = [
         _settings_table(papers_tuning, runs.tuned),
         *wilcoxon(8, TUNED, DEFAULT, note=_UNPRINTED),
-        *retuning_table(runs, RETUNED, [TUNED, DEFAULT]),
+        *our_tuning(runs),
         *(
             block
             for dim in runs.dims("cec2005")
@@ -71,6 +71,10 @@ def lacroix_sections(papers_tuning: Mapping[str, Any], tables: Tables, runs: Run
         Section("Rivals on CEC'2005", [*wilcoxon(9, TUNED), *on_cec("B", 14, _FIVE), _ranks_of_b14(tables)]),
         Section("Rivals on SOCO'2011", [*wilcoxon(10, TUNED, suite="soco2011", note=_TABLE_10), *soco]),
     ]
+
+
+def our_tuning(runs: Runs) -> list[Table]:
+    return retuning_table(runs, RETUNED, [TUNED, DEFAULT])
 
 
 def _rank_figure(evidence: Evidence) -> list[Figure]:

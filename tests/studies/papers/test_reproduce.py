@@ -58,6 +58,17 @@ def test_a_tiny_run_makes_the_papers_tables_and_figures(arguments, runs, files, 
     assert [name for name in files.split() if not (tmp_path / "out" / "report" / name).is_file()] == []
 
 
+def test_the_terminal_says_how_our_tuning_compares_with_the_papers(capsys):
+    size = ["--only", "tuning", "--functions", "9-14", "--budget", "60", *TINY]
+    assert main(["reproduce", "lacroix-2014", *size, "--out", "out"]) == 0
+    means = pd.read_csv("out/results.csv").pivot_table("error", "function", "algorithm")
+    gains = means["RMA-LSCh-CMA"] - means["RMA-retuned"]
+    ranks = gains.abs().rank()
+    r_plus = ranks[gains > 0].sum() + ranks[gains == 0].sum() / 2
+    table = capsys.readouterr().out.partition("Our own tuning against the paper's")[2]
+    assert f"cec2005 10 RMA-LSCh-CMA {r_plus:g} {21 - r_plus:g} " in " ".join(table.split())
+
+
 def test_the_tables_compile():
     assert main(["reproduce", "bergmeir-2016", "--published", "--out", "out"]) == 0
     command = [program("pdflatex"), "-halt-on-error", "-interaction=batchmode", "tables.tex"]
