@@ -62,7 +62,7 @@ class Reproduction:
         return [*filter(None, [self.tuning_note]), *about_suites]
 
     def summary(self) -> list[Part]:
-        """For a terminal, which is too narrow for the table of claims."""
+        """For a terminal, which is too narrow for the tables of claims and sizes."""
         lines: list[Part] = [Heading(f"Claims of {self.name}")]
         lines += [
             f"{verdict.word.upper()}: {claim.text} {verdict.grounds.rstrip('.')}."
@@ -70,14 +70,8 @@ class Reproduction:
             if "testable" not in verdict.word
         ]
         agreement = [table for table in agreement_tables(self.runs) if table.name == "agreement"]
-        return [
-            *lines,
-            *agreement,
-            *self.paper.findings(self.runs),
-            *self._size(),
-            *self.notes,
-            self.conclusion,
-        ]
+        cuts = [f"Experiment {experiment}: {cut}." for experiment, cut in self.cuts.items()]
+        return [*lines, *agreement, *self.paper.findings(self.runs), *cuts, *self.notes, self.conclusion]
 
     def plain_data(self, folder: Path) -> dict[str, Any]:
         claims = zip(self.paper.claims, self.verdicts, self.printed_verdicts, strict=True)

@@ -109,7 +109,7 @@ def retuning_table(runs: Runs, retuned: str, rivals: Sequence[str]) -> list[Tabl
     ]
     caption = f"Our own tuning against the paper's and the default; R+ favours {retuned}."
     columns = ["Suite", "D", "Against", "R+", "R−", "p", *_EFFORT]
-    note = "These runs have other seeds than the tuning had. Bold: p < 0.05."
+    note = "These runs have other seeds than the tuning had. Marked: p < 0.05."
     return [Table("retuning", caption, columns, rows, note)] if rows else []
 
 

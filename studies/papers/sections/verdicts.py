@@ -66,9 +66,8 @@ def _order(runs: Runs) -> Table:
         for suite, dim, functions, printed, ours, correlation in order_agreement(runs)
     ]
     columns = ["Suite", "D", "Functions", "Printed", "Ours", "Spearman"]
-    return Table(
-        "order", "The order of the algorithms, by mean rank on the cells that are targets.", columns, rows
-    )
+    caption = "The order of the algorithms, by mean rank on the cells that are targets."
+    return Table("order", caption, columns, rows, "Ours are rounded like the paper's, which can make ties.")
 
 
 def _running_times(runs: Runs) -> Table:
