@@ -54,6 +54,18 @@ def natural_scale(walk: Walk) -> float:
 
 
 @kernel
+def enlarge_inverse(curvature: Curvature, s: Vector, y: Vector) -> None:
+    """Scale H by sᵀy/yᵀHy if that exceeds 1: updates mend too large an H fast, but too small a one slowly."""
+    inverse = curvature.inverse
+    multiply(inverse, y, curvature.product)
+    factor = dot(s, y) / dot(y, curvature.product)
+    if 1 < factor < math.inf:
+        for i in range(len(s)):
+            for j in range(len(s)):
+                inverse[i, j] *= factor
+
+
+@kernel
 def update_inverse(curvature: Curvature, s: Vector, y: Vector) -> None:
     """Equation 6.17."""
     inverse, hy, sy = curvature.inverse, curvature.product, dot(s, y)

@@ -10,7 +10,14 @@ from ..._compiling import kernel
 from ..box import Box
 from ..compiled import generic_kernel
 from ..vectors import copy_into, dot
-from .curvature import Curvature, make_diagonal, natural_scale, newton_direction, update_inverse
+from .curvature import (
+    Curvature,
+    enlarge_inverse,
+    make_diagonal,
+    natural_scale,
+    newton_direction,
+    update_inverse,
+)
 from .descent import Descent, going
 from .gradients import Walk, first_move, is_blocked, retry, start_walk
 from .wolfe import wolfe_step
@@ -36,6 +43,7 @@ def quasi_newton(descent: Descent, walk: Walk, curvature: Curvature, active_set:
             scale = natural_scale(walk)
             if not informed:
                 make_diagonal(curvature.inverse, scale)
+            enlarge_inverse(curvature, walk.step, walk.change)
             update_inverse(curvature, walk.step, walk.change)
             informed = True
 

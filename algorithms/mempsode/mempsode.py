@@ -17,7 +17,7 @@ from ..vectors import index_of_smallest
 from .moves import Evolution, Flight, fly_unified, launch, make_trials, new_evolution, new_flight
 from .pool import METHODS, Pool, new_pool, refine
 from .selection import Roulette, choose, forget, new_roulette, reward, score
-from .settings import Settings
+from .settings import PATIENCE_PER_VARIABLE, Settings
 
 _ADAPTIVE = -1
 
@@ -52,7 +52,7 @@ def _search(run: Run, settings: Settings) -> dict[str, Any]:
         ls_period=s.ls_period,
         ls_intensity=s.ls_intensity,
         method=METHODS.index(s.local_search) if s.local_search in METHODS else _ADAPTIVE,
-        patience=s.patience,
+        patience=s.patience or PATIENCE_PER_VARIABLE * len(run.box.lower),
     )
     marked, refined = np.zeros((2, s.population), np.bool_)
     roulette, chosen = new_roulette(len(METHODS), s.training), np.zeros(len(METHODS), np.int64)

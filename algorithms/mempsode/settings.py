@@ -8,6 +8,9 @@ from ..settings import setting
 from ..swarm.particles import cognitive_setting, social_setting
 from .pool import METHODS
 
+# A swarm must close in on a refined point before it can better it, which takes longer with more variables.
+PATIENCE_PER_VARIABLE = 50
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -47,7 +50,11 @@ class Settings:
         valid=(1, None),
         tuning=(9, 90),
     )
-    patience: int = setting(100, "Iterations without a new best before a restart.", valid=(1, None))
+    patience: int | None = setting(
+        None,
+        f"Iterations without a new best before a restart; by default {PATIENCE_PER_VARIABLE} · D.",
+        valid=(1, None),
+    )
     unification: float = setting(
         1.0,
         "Weight of the swarm's best point against the neighbours'.",

@@ -110,6 +110,14 @@ def test_gradient_searches_cost_about_what_scipys_do(searched, method, theirs, f
     assert ours < 2 * evaluations_to(1e-8, function, points)
 
 
+@pytest.mark.parametrize("method", ["bfgs", "tolmin"])
+def test_a_long_valley_is_followed_as_fast_as_scipy_does(searched, method):
+    points, x0 = [], np.full(20, -1.0)
+    optimize.minimize(lambda x: points.append(x.copy()) or rosen(x), x0, method="L-BFGS-B", tol=1e-12)
+    ours = evaluations_to(1e-6, rosen, searched(method, rosen, x0, intensity=5000))
+    assert ours < evaluations_to(1e-6, rosen, points)
+
+
 def test_tolmin_stops_at_the_first_bound_where_bfgs_slides(searched):
     x0, slope = np.array([0.95, 0.5]), np.array([-3.0, -4.0])
     first_trials = [searched(method, lambda x: slope @ x, x0, box=(0, 1))[2] for method in ("tolmin", "bfgs")]
@@ -189,6 +197,14 @@ def test_the_bfgs_updates_are_scipys():
         curvature.update_inverse(model, s, HESSIAN @ s)
     np.testing.assert_allclose(model.hessian, theirs.get_matrix())
     np.testing.assert_allclose(model.inverse, np.linalg.inv(theirs.get_matrix()))
+
+
+@pytest.mark.parametrize(("share", "after"), [(1e-6, 1.0), (0.5, 1.0), (3.0, 3.0)])
+def test_a_model_that_is_too_small_is_enlarged(share, after):
+    model, exact = curvature.new_curvature(5), np.linalg.inv(HESSIAN)
+    model.inverse[:] = share * exact
+    curvature.enlarge_inverse(model, START, HESSIAN @ START)
+    np.testing.assert_allclose(model.inverse, after * exact)
 
 
 @pytest.mark.parametrize(("central", "cost", "tolerance"), [(False, 5, 1e-6), (True, 10, 1e-9)])

@@ -69,9 +69,16 @@ def test_the_searches_of_a_first_iteration_under_each_scheme(scheme, period, exp
     assert np.mean(counts) == pytest.approx(expected, rel=0.04)
 
 
-def test_a_best_point_is_not_refined_twice_until_a_restart():
-    options = {"ls_probability": 1, "ls_intensity": 1, "local_search": "rand"}
-    assert [searches(lambda _: 1, 30 * iterations, **options) for iterations in (2, 102, 103)] == [30, 30, 60]
+@pytest.mark.parametrize(("patience", "idle"), [(100, 100), (None, 50 * len(BOX))])
+def test_a_best_point_is_not_refined_twice_until_a_restart(patience, idle):
+    options = {"ls_probability": 1, "ls_intensity": 1, "local_search": "rand", "patience": patience}
+    counts = [searches(lambda _: 1, 30 * iterations, **options) for iterations in (2, idle + 2, idle + 3)]
+    assert counts == [30, 30, 60]
+
+
+def test_the_swarm_is_not_restarted_while_it_closes_in_on_an_ill_conditioned_optimum():
+    result = solve(get_suite("bbob").problem(10, dim=20), "mempsode", max_evals=1_000_000)
+    assert result.error < 1e-3  # the paper's ERT to that is 1.4e5
 
 
 def test_the_result_counts_the_searches():
