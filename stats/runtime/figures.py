@@ -97,15 +97,15 @@ def plot_runtime_profiles(
 
 
 def plot_error_ecdf(trials: Sequence[Trials], ax: Axes | None = None) -> Axes:
-    """The share of one algorithm's trials within each error after D, 10 D, 100 D, ... evaluations."""
-    first = require_one(trials, "algorithm", "suite", "dim", "max_evals")
+    """The share of one algorithm's trials within each error after D, 10 D, 100 D, ... evaluations.
+
+    A trial with a smaller budget than the others counts with its final error from there on.
+    """
+    first = require_one(trials, "algorithm", "suite", "dim")
     targets = [target for target in first.targets.tolist() if target >= FINAL_TARGET]
-    per_dim = [
-        factor for factor in (10**power for power in range(16)) if factor * first.dim < first.max_evals
-    ]
-    budgets = {f"{power_of_ten(factor)} D": factor * first.dim for factor in per_dim} | {
-        "end": first.max_evals
-    }
+    end = max(each.max_evals for each in trials)
+    per_dim = [factor for factor in (10**power for power in range(16)) if factor * first.dim < end]
+    budgets = {f"{power_of_ten(factor)} D": factor * first.dim for factor in per_dim} | {"end": end}
     with canvas(ax, _HEIGHT) as axes:
         for i, (name, budget) in enumerate(budgets.items()):
             shares = [

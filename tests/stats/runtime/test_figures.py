@@ -39,6 +39,17 @@ def test_error_ecdf(make_trials):
     assert (drawn["1 D"][-1, 1], drawn["10 D"][-1, 1], drawn["end"][-1, 1]) == (0, 0.5, 1)
 
 
+def test_error_ecdf_of_functions_with_different_budgets(make_trials):
+    trials = [make_trials({40: 0}, {1: 1}, max_evals=100), make_trials({400: 0}, {900: 0}, function=2)]
+    drawn = lines(figures.plot_error_ecdf, trials)
+    assert {name: line[-1, 1] for name, line in drawn.items()} == {
+        "1 D": 0,
+        "10 D": 0.25,
+        "100 D": 0.5,
+        "end": 0.75,
+    }
+
+
 def test_convergence_is_the_median(make_trials):
     drawn = lines(figures.plot_convergence, [make_trials({1: 9, 10: 0}, {1: 4, 10: 0}, {1: 3})])
     assert (drawn["A"][0].tolist(), drawn["A"][-1].tolist()) == ([1, 4], [1000, 1e-8])

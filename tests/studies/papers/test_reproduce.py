@@ -9,6 +9,7 @@ import pytest
 
 from racetune.cli.main import main
 from racetune.studies.evaluations import Evaluations
+from racetune.studies.papers import garcia_martinez_2009
 from racetune.studies.papers.catalogue import get_paper
 from racetune.studies.papers.kit.planning import Scope
 from racetune.studies.papers.kit.rastrigin import Rastrigin
@@ -56,6 +57,14 @@ def test_a_tiny_run_makes_the_papers_tables_and_figures(arguments, runs, files, 
     assert {claim["verdict"] for claim in data["claims"]} == {"not testable at this size"}
     assert all("2 runs in place of" in cut for cut in data["cuts"].values())
     assert [name for name in files.split() if not (tmp_path / "out" / "report" / name).is_file()] == []
+
+
+def test_the_report_takes_a_budget_for_each_function(tmp_path, monkeypatch):
+    monkeypatch.setattr(garcia_martinez_2009, "_known_budgets", lambda dim: {108: 2000, 111: 6000})
+    size = ["--full", "--functions", "108,111", "--dim", "5", "--runs", "1", "--workers", "1"]
+    assert main(["reproduce", "garcia-martinez-2009", *size, "--out", "out"]) == 0
+    assert pd.read_csv("out/results.csv")["evaluations"].tolist() == [2000, 6000]
+    assert (tmp_path / "out" / "report" / "reached-d5-all.pdf").is_file()
 
 
 def test_the_terminal_says_how_our_tuning_compares_with_the_papers(capsys):
