@@ -99,6 +99,8 @@ def erts_agree(dim: int) -> Judge:
         if found.median_ratio is None:
             raise Untestable("No target was reached both here and in the paper.")
         grounds = f"Median ratio {found.median_ratio:.2f} in the {found.cells} cells where both are finite"
+        if found.is_cut:
+            grounds += f", with at most {found.most_evaluations:,} evaluations: harder targets are untested"
         return Finding(1 / _FACTOR <= found.median_ratio <= _FACTOR, grounds)
 
     return judge

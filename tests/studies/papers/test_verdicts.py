@@ -109,6 +109,13 @@ def test_running_times_must_lie_within_a_factor_of_two(factor, word):
     assert verdict("voglis-2013", "The running times in 5-D", runs) == word
 
 
+@pytest.mark.parametrize("level", ["quick", "full"])
+def test_a_verdict_on_running_times_names_a_cut_budget(level):
+    runs = made_up("voglis-2013", lambda printed, batch: ended(batch, 1.0, [50] * 11), level=level, dims=[5])
+    claim = next(each for each in get_paper("voglis-2013").claims if "times in 5-D" in each.text)
+    assert ("at most 125,000 evaluations" in claim.verdict(runs).grounds) == (level == "quick")
+
+
 @pytest.mark.parametrize(("level", "word"), [("quick", TOO_SMALL), ("full", "not reproduced")])
 def test_solving_nothing_refutes_only_with_the_papers_effort(level, word):
     runs = made_up("voglis-2013", lambda printed, batch: ended(batch, 1e4), level=level, dims=[5])
