@@ -42,8 +42,12 @@ def printed_errors(change=lambda label, function, error: error):
     return result
 
 
+def judged(name, text, runs):
+    return next(claim for claim in get_paper(name).claims if claim.text.startswith(text)).verdict(runs)
+
+
 def verdict(name, text, runs):
-    return next(claim for claim in get_paper(name).claims if claim.text.startswith(text)).verdict(runs).word
+    return judged(name, text, runs).word
 
 
 def test_the_papers_own_numbers_agree_with_it():
@@ -112,8 +116,8 @@ def test_running_times_must_lie_within_a_factor_of_two(factor, word):
 @pytest.mark.parametrize("level", ["quick", "full"])
 def test_a_verdict_on_running_times_names_a_cut_budget(level):
     runs = made_up("voglis-2013", lambda printed, batch: ended(batch, 1.0, [50] * 11), level=level, dims=[5])
-    claim = next(each for each in get_paper("voglis-2013").claims if "times in 5-D" in each.text)
-    assert ("at most 125,000 evaluations" in claim.verdict(runs).grounds) == (level == "quick")
+    grounds = judged("voglis-2013", "The running times in 5-D", runs).grounds
+    assert ("at most 125,000 evaluations" in grounds) == (level == "quick")
 
 
 @pytest.mark.parametrize(("level", "word"), [("quick", TOO_SMALL), ("full", "not reproduced")])
