@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .studies.tuning.api import tune
     from .studies.tuning.result import Tuning
     from .suites import get_suite
-    from .tuner.racing.settings import Capping, RaceSettings
+    from .tuner.settings import Capping, RaceSettings
     from .tuner.space import Categorical, Integer, Ordinal, Real, Space
 
 __version__ = "0.1.0"
@@ -37,13 +37,13 @@ __all__ = [
 
 # Loaded on first use, so that `--help` is quick and `compare` needs neither Numba nor Optuna.
 _HOMES = {
-    "Capping": ".tuner.racing.settings",
+    "Capping": ".tuner.settings",
     "Categorical": ".tuner.space",
     "Comparison": ".stats",
     "InputError": "._errors",
     "Integer": ".tuner.space",
     "Ordinal": ".tuner.space",
-    "RaceSettings": ".tuner.racing.settings",
+    "RaceSettings": ".tuner.settings",
     "Real": ".tuner.space",
     "Space": ".tuner.space",
     "Tuning": ".studies.tuning.result",

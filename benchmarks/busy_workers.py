@@ -14,9 +14,9 @@ from itertools import groupby
 from typing import Any
 
 from racetune import Real, Space
+from racetune.tuner.budget import Budget
 from racetune.tuner.job import Job
 from racetune.tuner.progress import Progress
-from racetune.tuner.racing.budget import Budget
 from racetune.tuner.racing.iterated import IteratedRace
 from racetune.tuner.runner import Runner
 from racetune.tuner.runs import Instance, Result, Run, Stop, Target

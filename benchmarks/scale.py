@@ -22,15 +22,15 @@ from typing import Any
 
 from racetune import Real, Space
 from racetune.studies.tuning.study import Study, carry_out
+from racetune.tuner.budget import Budget
 from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.job import Job
 from racetune.tuner.progress import Progress
-from racetune.tuner.racing.budget import Budget
 from racetune.tuner.runner import Runner
 from racetune.tuner.runs import Instance, Result, Run, Stop, Target
 from racetune.tuner.store import open_store
 from racetune.tuner.targets.function import FunctionTarget
-from racetune.tuner.workers.sites import Where, site_of
+from racetune.tuner.workers import Where, backend_of
 
 SPACE = Space([Real(f"x{i}", 0, 1) for i in range(9)])
 INSTANCES = [Instance(str(i), str(i), i) for i in range(1, 51)]
@@ -58,9 +58,9 @@ class Sleeper(Target):
 def runner_on_disk(target: Target, where: Where) -> Iterator[Runner]:
     with (
         TemporaryDirectory() as folder,
-        site_of(where) as site,
+        backend_of(where) as backend,
         open_store(Path(folder), {"job": "scale"}) as store,
-        Runner(store, target, site.starter(target, Progress()), Progress(), FailurePolicy()) as runner,
+        Runner(store, target, backend.starter(target, Progress()), Progress(), FailurePolicy()) as runner,
     ):
         yield runner
 

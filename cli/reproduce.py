@@ -89,10 +89,10 @@ def command(
     from ..studies.problems import function_numbers
     from ..studies.report.origin import Invocation
     from ..tuner.seeds import DEFAULT_SEED
-    from ..tuner.workers.sites import chosen_site
+    from ..tuner.workers import chosen_backend
     from .progress import shown_progress
 
-    site = chosen_site(workers, scheduler, cluster)
+    backend = chosen_backend(workers, scheduler, cluster)
     scope = Scope(
         level="published" if published else "full" if full else "quick",
         only=options.listed(only),
@@ -108,7 +108,7 @@ def command(
     )
     reproducer = Reproducer(paper, scope, user_path(out) if out else None)
     with shown_progress(reproducer.folder) as progress:
-        reproduction = reproducer.run(site, progress)
+        reproduction = reproducer.run(backend, progress)
         report = reproduction.write(reproducer.folder, progress, Invocation(context.meta[WORDS]))
     if json:
         options.print_json(reproduction.plain_data(reproducer.folder))

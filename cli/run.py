@@ -67,10 +67,10 @@ def command(
     from ..studies.report.folders import harmless, write_benchmark_report
     from ..studies.report.origin import Invocation
     from ..tuner.seeds import DEFAULT_SEED
-    from ..tuner.workers.sites import chosen_site
+    from ..tuner.workers import chosen_backend
     from .progress import shown_progress
 
-    site = chosen_site(workers, scheduler, cluster)
+    backend = chosen_backend(workers, scheduler, cluster)
     numbers = function_numbers(functions) if functions else None
     request = Request(
         problems=choose_problems(
@@ -84,7 +84,7 @@ def command(
     folder = user_path(out) if out else request.default_folder()
     with shown_progress(folder) as progress:
         benchmark = run_benchmark(
-            request, folder, site, progress, borrow=not out, invocation=Invocation(context.meta[WORDS])
+            request, folder, backend, progress, borrow=not out, invocation=Invocation(context.meta[WORDS])
         )
         if figures:
             from ..studies.benchmark.figures import save_figures  # Matplotlib is slow to import

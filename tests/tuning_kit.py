@@ -4,17 +4,17 @@ import random
 import threading
 from contextlib import contextmanager
 
+from racetune.tuner.budget import Budget
 from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.job import Job
 from racetune.tuner.progress import Progress
-from racetune.tuner.racing.budget import Budget
 from racetune.tuner.racing.certainty import read_certainty
 from racetune.tuner.racing.iterated import IteratedRace
 from racetune.tuner.runner import Runner
 from racetune.tuner.runs import Instance, Result, Target
 from racetune.tuner.space import Real, Space
 from racetune.tuner.store import open_store
-from racetune.tuner.workers import local_workers
+from racetune.tuner.workers import backend_of
 from racetune.tuner.workers.usage import read_usage
 
 PLANE = Space([Real("x", 0, 1), Real("y", 0, 1)])
@@ -68,7 +68,7 @@ def runner_for(target, folder=None, workers=1, setup=None, policy=None, run_ahea
         Runner(
             store,
             target,
-            lambda: local_workers(target, workers),
+            backend_of(workers).starter(target, Progress()),
             Progress(),
             policy or FailurePolicy(),
             run_ahead,

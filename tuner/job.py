@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError, whole_number
+from .budget import Budget
 from .failures import FailurePolicy
-from .racing.budget import Budget
-from .racing.settings import RaceSettings
 from .runs import Instance, Target, config_key
 from .samplers import DEFAULT_SAMPLER, sampler_name
 from .seeds import DEFAULT_SEED
+from .settings import RaceSettings
 from .space import Configuration, Space
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from optproblems import cec2005
 from racetune import get_suite, minimize
 from racetune.studies.tuning.on_suites import SuiteChoices, suite_study
 from racetune.studies.tuning.study import carry_out
+from racetune.tuner.budget import Budget
 from racetune.tuner.progress import Progress
-from racetune.tuner.racing.budget import Budget
 
 DIM = 10
 PEER_EVALUATIONS = 2000  # on each function; the peer's cost per evaluation does not change along a run

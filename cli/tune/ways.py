@@ -12,12 +12,12 @@ from ...studies.tuning.own_targets import (
     read_own_space,
 )
 from ...studies.tuning.study import Study
+from ...tuner.budget import Budget
 from ...tuner.failures import FailurePolicy
 from ...tuner.irace import read_scenario
-from ...tuner.racing.budget import Budget
-from ...tuner.racing.settings import Capping, RaceSettings, positive_number
+from ...tuner.settings import Capping, RaceSettings, positive_number
 from ...tuner.targets.loading import Reference
-from ...tuner.workers.sites import Where, chosen_site
+from ...tuner.workers import Where, chosen_backend
 from .. import options
 from .flags import SCENARIO, SUITE, Flags
 
@@ -42,13 +42,13 @@ def request(flags: Flags) -> Request:
         return _on_scenario(flags, budget)
     if budget is None and not (flags.check or flags.only_test):
         raise InputError("Give the number of runs to spend, as in --budget 5000, or a --time-limit.")
-    site = chosen_site(flags.workers, flags.scheduler, flags.cluster)
+    backend = chosen_backend(flags.workers, flags.scheduler, flags.cluster)
     job_fields = _given(seed=flags.seed, sampler=flags.sampler)
     if flags.way == SUITE:
         study = _on_suites(flags, budget or _UNUSED_BUDGET, job_fields)
     else:
-        study = _on_own_target(flags, budget or _UNUSED_BUDGET, job_fields, site)
-    return Request(study, site, flags.quiet)
+        study = _on_own_target(flags, budget or _UNUSED_BUDGET, job_fields, backend)
+    return Request(study, backend, flags.quiet)
 
 
 def _on_suites(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Study:
@@ -71,7 +71,7 @@ def _on_suites(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Stud
     return suite_study(choices, budget, flags.validation_runs, **job_fields)
 
 
-def _on_own_target(flags: Flags, budget: Budget, job_fields: dict[str, Any], site: Where) -> Study:
+def _on_own_target(flags: Flags, budget: Budget, job_fields: dict[str, Any], backend: Where) -> Study:
     if flags.parameters is None:
         raise InputError(f"{flags.way} needs the parameters to tune. Add --parameters FILE.")
     choices = OwnChoices(
@@ -90,7 +90,7 @@ def _on_own_target(flags: Flags, budget: Budget, job_fields: dict[str, Any], sit
         "maximize": flags.maximize,
     }
     if flags.target is not None:
-        return function_study(Reference.parse(flags.target), choices, site, **job_fields)
+        return function_study(Reference.parse(flags.target), choices, backend, **job_fields)
     if flags.cost not in (None, *_COSTS):
         raise InputError(f"{unknown('--cost', flags.cost, _COSTS)} For a pattern, use --cost-pattern.")
     return command_study(
@@ -143,7 +143,9 @@ def _on_scenario(flags: Flags, budget: Budget | None) -> Request:
     workers = (
         max(1, scenario.parallel) if flags.workers is None and flags.scheduler is None else flags.workers
     )
-    return Request(study, chosen_site(workers, flags.scheduler, flags.cluster), flags.quiet or scenario.quiet)
+    return Request(
+        study, chosen_backend(workers, flags.scheduler, flags.cluster), flags.quiet or scenario.quiet
+    )
 
 
 def _race_settings(flags: Flags) -> RaceSettings:

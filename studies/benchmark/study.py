@@ -12,7 +12,7 @@ from ...tuner.progress import Progress
 from ...tuner.runner import Runner
 from ...tuner.runs import Run, config_key
 from ...tuner.store import Store, open_store, read_store
-from ...tuner.workers.sites import Site, Where, site_of
+from ...tuner.workers import Backend, Where, backend_of
 from ..problems import ProblemChoice, describe_problems
 from ..report.folders import remove_report
 from ..report.origin import Invocation, keep_origin
@@ -37,9 +37,9 @@ def run_benchmark(
     invocation: Invocation | None = None,
 ) -> Benchmark:
     """Make the runs that `folder` lacks, and write its files. With `borrow`, look beside it first."""
-    site = site_of(workers)
+    backend = backend_of(workers)
     refuse_foreign_files(folder)
-    with site, open_store(folder, request.setup()) as store:
+    with backend, open_store(folder, request.setup()) as store:
         candidates = store.candidates(entry.target.identity() for entry in request.entries)
         # Two labels may stand for one optimiser.
         entries = {candidate.id: entry for candidate, entry in zip(candidates, request.entries, strict=True)}
@@ -47,7 +47,7 @@ def run_benchmark(
         asked = [run for own in runs.values() for run in own]
         missing = [run for run in asked if not has_succeeded(store, run)]
         store.forget(missing)  # what made a run fail may have been mended since
-        for line in _plan(request, folder, site, len(asked)):
+        for line in _plan(request, folder, backend, len(asked)):
             progress.say(line)
         if borrow:
             missing = borrow_runs(missing, store, folder, FOLDER_PREFIX, progress)
@@ -59,7 +59,7 @@ def run_benchmark(
         unfinished = {run.candidate.id for run in missing}
         # Stored runs come first, which keeps the estimate of time true; then those most likely to crash.
         for id in sorted(runs, key=lambda id: (id in unfinished, isinstance(entries[id].target, BuiltIn))):
-            make_runs(entries[id], runs[id], store, site, progress)
+            make_runs(entries[id], runs[id], store, backend, progress)
         labels = {entry.label: each.id for entry, each in zip(request.entries, candidates, strict=True)}
         keep_request(store, labels, request.cases)
         keep_origin(store, invocation)
@@ -68,9 +68,9 @@ def run_benchmark(
     return benchmark
 
 
-def make_runs(entry: Entry, runs: Sequence[Run], store: Store, site: Site, progress: Progress) -> None:
+def make_runs(entry: Entry, runs: Sequence[Run], store: Store, backend: Backend, progress: Progress) -> None:
     target = entry.target
-    with Runner(store, target, site.starter(target, progress), progress, FailurePolicy()) as runner:
+    with Runner(store, target, backend.starter(target, progress), progress, FailurePolicy()) as runner:
         try:
             runner.answer(runs, _PHASE)
             if len(runner.failures.failed) == len(runs):
@@ -119,7 +119,7 @@ def borrow_runs(missing: list[Run], store: Store, folder: Path, prefix: str, pro
     return missing
 
 
-def _plan(request: Request, folder: Path, site: Site, total: int) -> list[str]:
+def _plan(request: Request, folder: Path, backend: Backend, total: int) -> list[str]:
     runs = " or ".join(map(str, sorted({runs for _, runs in request.cases})))
     budgets = sorted({case.max_evals for case, _ in request.cases})
     evaluations = " to ".join(f"{budget:,}" for budget in dict.fromkeys([budgets[0], budgets[-1]]))
@@ -127,5 +127,5 @@ def _plan(request: Request, folder: Path, site: Site, total: int) -> list[str]:
         f"Benchmarking {listed([entry.label for entry in request.entries])}",
         f"  Problems: {describe_problems(request.problems)}",
         f"  Runs:     {runs} on each, of at most {evaluations} evaluations; {total:,} in all",
-        f"  Seed {request.seed}; {site.describe()}; output in {folder}",
+        f"  Seed {request.seed}; {backend.describe()}; output in {folder}",
     ]

@@ -7,10 +7,10 @@ from typing import Any
 from ..._errors import InputError
 from ..._paths import user_path
 from ...stats.formatting import counted
+from ...tuner.budget import Budget
 from ...tuner.progress import Progress
-from ...tuner.racing.budget import Budget
 from ...tuner.store import default_folder, open_store
-from ...tuner.workers.sites import Site, Where, site_of
+from ...tuner.workers import Backend, Where, backend_of
 from ..benchmark.entries import read_entries
 from ..benchmark.files import refuse_foreign_files
 from ..benchmark.result import trials_of
@@ -43,9 +43,9 @@ class Reproducer:
         self.folder = out or default_folder(f"{FOLDER_PREFIX}{name}_{scope.level}{seed}", identity)
 
     def run(self, workers: Where, progress: Progress) -> Reproduction:
-        site, paper = site_of(workers), self._paper
+        backend, paper = backend_of(workers), self._paper
         refuse_foreign_files(self.folder)
-        with site, open_store(self.folder, self._setup) as store:
+        with backend, open_store(self.folder, self._setup) as store:
             if not self._batches:
                 return Reproduction(self._name, paper, self._scope, Runs(paper.printed, [], {}), {}, "")
             changes = cuts(paper.experiments, self._batches)
@@ -54,13 +54,13 @@ class Reproducer:
                 progress.say(f"  {experiment + ':':<12}{change}")
             if tuning_note := self._tuning_note():
                 progress.say(f"  {tuning_note}")
-            progress.say(f"  Seed {self._scope.seed}; {site.describe()}; output in {self.folder}")
+            progress.say(f"  Seed {self._scope.seed}; {backend.describe()}; output in {self.folder}")
             laboratory = Laboratory(
-                store, self._scope.seed, site, progress, None if self._out else self.folder
+                store, self._scope.seed, backend, progress, None if self._out else self.folder
             )
             if self._scope.level == "full":
                 progress.say(self._estimate(laboratory))
-            tuned = self._given or self._tune(site, progress)
+            tuned = self._given or self._tune(backend, progress)
             results = laboratory.results(self._batches, tuned, "Running")
         outcomes = [
             Outcome(batch, trials_of(batch.contender.label, batch.case, own), own)
@@ -81,7 +81,7 @@ class Reproducer:
             # Its runs are like those of the tuned contender on its first problem, in the smallest D.
             seconds += self._tuning.job.budget.amount * next(p for b, p in paces if b.contender.tuned_here)
         return (
-            f"The runs still to make take about {duration(seconds / laboratory.site.count)} if none stops "
+            f"The runs still to make take about {duration(seconds / laboratory.backend.count)} if none stops "
             "early. Ctrl-C is safe: the same command carries on."
         )
 
@@ -101,12 +101,14 @@ class Reproducer:
         budget = Budget(usual if scope.tuning_budget is None else scope.tuning_budget)
         return suite_study(choices, budget, validation_runs=0, seed=scope.seed)
 
-    def _tune(self, site: Site, progress: Progress) -> Mapping[str, Any]:
+    def _tune(self, backend: Backend, progress: Progress) -> Mapping[str, Any]:
         """A default folder of its own lets reproductions of other sizes share the tuning."""
         if self._tuning is None:
             return {}
         folder = self._tuning.default_folder()
-        return carry_out(self._tuning, self._out / folder.name if self._out else folder, site, progress).best
+        return carry_out(
+            self._tuning, self._out / folder.name if self._out else folder, backend, progress
+        ).best
 
     def _given_tuning(self) -> Mapping[str, Any]:
         if (folder := self._scope.tuning_folder) is None or not (retuning := self._paper.retuning):

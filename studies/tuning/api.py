@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from ..._errors import InputError
 from ...tuner.failures import FailurePolicy, OnError
 from ...tuner.progress import Progress, RaceSummary
-from ...tuner.racing.settings import RaceSettings
 from ...tuner.samplers import DEFAULT_SAMPLER
 from ...tuner.seeds import DEFAULT_SEED
+from ...tuner.settings import RaceSettings
 from ...tuner.space import Space
 from .failure_summary import warn_of_failures
 from .own_targets import Initial, OwnChoices, function_study, one_budget

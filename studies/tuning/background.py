@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..._errors import InputError
-from ...tuner.racing.budget import Budget
+from ...tuner.budget import Budget
 from ...tuner.racing.certainty import Certainty
 from ...tuner.sensitivity.ablation import within
 from ...tuner.sensitivity.history import History

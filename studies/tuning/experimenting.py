@@ -6,7 +6,7 @@ from ...tuner.progress import Progress
 from ...tuner.sensitivity.experiments import PHASE, Experiment, design
 from ...tuner.sensitivity.measurement import Measurement
 from ...tuner.store import open_store
-from ...tuner.workers.sites import Where, site_of
+from ...tuner.workers import Where, backend_of
 from ..report.tuning.findings import by_importance
 from .result import Tuning
 from .study import runner_of
@@ -21,9 +21,9 @@ def measure_tuning(
     source = tuning.background.source(tuning.default, tuning.best)
     plan = design(job, source, tuning.best, [p.name for p in by_importance(tuning)], runs)
     with (
-        site_of(workers) as site,
+        backend_of(workers) as backend,
         open_store(tuning.out, job.setup(), harmless=["target"] if same_target else []) as store,
-        runner_of(job, store, site, progress) as runner,
+        runner_of(job, store, backend, progress) as runner,
     ):
         progress.say(
             f"Measuring {plan}: at most {plan.entries * plan.configurations:,} runs, on top of the budget"

@@ -8,10 +8,10 @@ from ..._errors import WorkError, whole_number
 from ...stats.formatting import counted
 from ...tuner.failures import describe_failure
 from ...tuner.job import Job
-from ...tuner.racing.settings import RaceSettings
 from ...tuner.runner import Runner
 from ...tuner.runs import Candidate, Instance, Result, Run
 from ...tuner.seeds import generator, run_seed
+from ...tuner.settings import RaceSettings
 from ...tuner.space import Configuration
 from ...tuner.targets.instances import TEST
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from ..._errors import InputError
 from ...tuner import irace
+from ...tuner.budget import Budget
 from ...tuner.failures import FailurePolicy, OnError
 from ...tuner.irace.racing import race_settings, scenario_budget, warn_of_idle_options
 from ...tuner.job import Job
-from ...tuner.racing.budget import Budget
 from ...tuner.runs import Instance
 from ...tuner.samplers import sampler_name
 from ...tuner.targets.files import file_digest, portable

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..._errors import InputError, whole_number
 from ...algorithms import Algorithm, get_algorithm, solve
+from ...tuner.budget import Budget
 from ...tuner.job import Job
-from ...tuner.racing.budget import Budget
 from ...tuner.runs import Instance, Result, Run, Stop, Target
 from ..evaluations import Evaluations
 from ..problems import ProblemChoice, choose_problems, describe_problems, open_suites, suite_notes

@@ -13,7 +13,7 @@ from ...tuner.irace import read_configurations
 from ...tuner.progress import Progress
 from ...tuner.space import Configuration
 from ...tuner.store import default_folder, open_store
-from ...tuner.workers.sites import Where, site_of
+from ...tuner.workers import Where, backend_of
 from .files import write_test_results
 from .measuring import PHASE, measure_configurations
 from .result import failures_in
@@ -64,9 +64,9 @@ class OnlyTest:
     def carry_out(self, folder: Path, workers: Where, progress: Progress, same_target: bool) -> Tested:
         job, plan = self._study.job, self._plan
         with (
-            site_of(workers) as site,
+            backend_of(workers) as backend,
             open_store(folder, self._setup, harmless=["target"] if same_target else []) as store,
-            runner_of(job, store, site, progress) as runner,
+            runner_of(job, store, backend, progress) as runner,
         ):
             progress.say(
                 f"Testing {counted(len(self._configs), 'configuration')} of {self._study.title} on "

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..._errors import InputError, whole_number
 from ..._paths import user_path
+from ...tuner.budget import Budget
 from ...tuner.irace import read_configurations
 from ...tuner.job import Job
-from ...tuner.racing.budget import Budget
-from ...tuner.racing.settings import RaceSettings, positive_number
 from ...tuner.runs import Instance
+from ...tuner.settings import RaceSettings, positive_number
 from ...tuner.space import Configuration, Space
 from ...tuner.space.base import shown
 from ...tuner.targets.command import CommandTarget
@@ -22,7 +22,7 @@ from ...tuner.targets.instances import NO_INSTANCE, TEST, own_instances
 from ...tuner.targets.loading import Reference
 from ...tuner.targets.programs import command_text
 from ...tuner.targets.template import Template
-from ...tuner.workers.sites import Where
+from ...tuner.workers import Where
 from .measuring import ValidationPlan
 from .study import Study
 

@@ -23,7 +23,7 @@ from ...tuner.sensitivity.search import Search
 from ...tuner.space import Configuration, Integer, Real, Space
 from ...tuner.store import Store, read_store
 from ...tuner.store.store import StoredRun
-from ...tuner.workers.sites import Where
+from ...tuner.workers import Where
 from ...tuner.workers.usage import Usage, read_usage
 from .background import Background
 from .measuring import PHASE as VALIDATION

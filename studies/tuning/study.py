@@ -16,7 +16,7 @@ from ...tuner.runner import Runner
 from ...tuner.samplers import sampler_name
 from ...tuner.space import Configuration
 from ...tuner.store import Store, default_folder, open_store
-from ...tuner.workers.sites import Site, Where, site_of
+from ...tuner.workers import Backend, Where, backend_of
 from ..report.folders import harmless, remove_report
 from ..report.origin import Invocation, keep_origin
 from .files import write_files
@@ -53,8 +53,8 @@ def carry_out(
     report: bool = True,
 ) -> Tuning:
     folder = None if out is None else user_path(out)
-    with site_of(workers) as site:
-        tuning = _race_and_validate(study, folder, site, progress, same_target, run_ahead)
+    with backend_of(workers) as backend:
+        tuning = _race_and_validate(study, folder, backend, progress, same_target, run_ahead)
     tuning = replace(tuning, _job=study.job, _workers=workers)
     if folder and report:
         with harmless(folder):
@@ -63,15 +63,20 @@ def carry_out(
 
 
 def _race_and_validate(
-    study: Study, folder: Path | None, site: Site, progress: Progress, same_target: bool, run_ahead: bool
+    study: Study,
+    folder: Path | None,
+    backend: Backend,
+    progress: Progress,
+    same_target: bool,
+    run_ahead: bool,
 ) -> Tuning:
     job = study.job
     with (
         open_store(folder, job.setup(), harmless=["target"] if same_target else []) as store,
-        runner_of(job, store, site, progress, run_ahead) as runner,
+        runner_of(job, store, backend, progress, run_ahead) as runner,
     ):
         race = IteratedRace(job, runner)
-        for line in _plan(study, folder, site):
+        for line in _plan(study, folder, backend):
             progress.say(line)
         store.keep(
             "study", {"title": study.title, "notes": list(study.notes), "own_target": study.own_target}
@@ -82,7 +87,7 @@ def _race_and_validate(
         race.run()
         keep_answer(store, race, study.validation and study.validation.default, study.arguments)
         write_files(tuning := load_tuning(store, folder))  # safe, whatever becomes of the validation
-        if tuning.usage and site.count > 1:
+        if tuning.usage and backend.count > 1:
             progress.say(str(tuning.usage))
         if study.validation:
             try:
@@ -95,11 +100,13 @@ def _race_and_validate(
     return tuning
 
 
-def runner_of(job: Job, store: Store, site: Site, progress: Progress, run_ahead: bool = False) -> Runner:
-    return Runner(store, job.target, site.starter(job.target, progress), progress, job.failures, run_ahead)
+def runner_of(
+    job: Job, store: Store, backend: Backend, progress: Progress, run_ahead: bool = False
+) -> Runner:
+    return Runner(store, job.target, backend.starter(job.target, progress), progress, job.failures, run_ahead)
 
 
-def _plan(study: Study, folder: Path | None, site: Site) -> list[str]:
+def _plan(study: Study, folder: Path | None, backend: Backend) -> list[str]:
     job, parameters = study.job, len(study.job.space.free)
     lines = [
         f"Tuning {study.title}",
@@ -112,5 +119,5 @@ def _plan(study: Study, folder: Path | None, site: Site) -> list[str]:
     if study.validation:
         lines.append(f"  Validation: {study.validation}")
     output = f"output in {folder}" if folder else "nothing is written"
-    lines.append(f"  Seed {job.seed}; {site.describe(job.target)}; {output}")
+    lines.append(f"  Seed {job.seed}; {backend.describe(job.target)}; {output}")
     return lines

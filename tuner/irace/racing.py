@@ -4,9 +4,9 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-from ..racing.budget import Budget
+from ..budget import Budget
 from ..racing.plan import smallest_usual_budget
-from ..racing.settings import Capping, RaceSettings
+from ..settings import Capping, RaceSettings
 from .options import FIELD_NAMES, Scenario
 from .sources import located
 

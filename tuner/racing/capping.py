@@ -7,8 +7,8 @@ from statistics import fmean, median
 import numpy as np
 from numpy.typing import NDArray
 
+from ..settings import Aggregate, Capping
 from .elimination import Costs
-from .settings import Aggregate, Capping
 
 _AGGREGATES: dict[Aggregate, Callable[[Sequence[float]], float]] = {
     "median": median,

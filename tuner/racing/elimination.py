@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
-from .settings import TestName
+from ..settings import TestName
 
 Costs = NDArray[np.float64]
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..budget import Budget, Spending
 from ..failures import OPENING_FAILURES
 from ..runner import OutOfTime, Runner
 from ..runs import Candidate, Result, Run, config_key
-from .budget import Budget, Spending
+from ..settings import RaceSettings
+from ..stream import Entry
 from .elimination import Costs, standing
-from .settings import RaceSettings
-from .stream import Entry
 
 PHASE = "tuning"
 

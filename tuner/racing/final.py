@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..runs import Candidate
+from ..settings import RaceSettings
+from ..stream import Entry
 from .evidence import Evidence
 from .race import Race
-from .settings import RaceSettings
-from .stream import Entry
 
 _SHORT_LIST = 16
 _LARGEST_BATCH = 500  # steps

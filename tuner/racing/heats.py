@@ -17,13 +17,13 @@ from ..runner import OutOfTime
 from ..runs import Candidate
 from ..samplers.model.quality import QualityModel
 from ..seeds import generator
+from ..settings import RaceSettings
+from ..stream import Entry, Stream
 from .elimination import decide
 from .evidence import Evidence
 from .final import FinalRace
 from .panel import Panel
 from .race import Outcome
-from .settings import RaceSettings
-from .stream import Entry, Stream
 
 _SMALL_SPACE = 32  # configurations, which are better raced in full
 _OPENING_SHARE = 0.08  # of the runs, spread evenly over the space

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ..._errors import InputError, WorkError
+from ..budget import Budget
 from ..job import Job
 from ..progress import RaceSummary
 from ..runner import OutOfTime, Runner
@@ -13,7 +14,7 @@ from ..runs import Candidate
 from ..samplers.model.quality import QualityModel
 from ..seeds import generator
 from ..store import Store
-from .budget import Budget
+from ..stream import Entry, Stream
 from .certainty import assess, keep_certainty
 from .evidence import Evidence, Task
 from .final import FinalRace, choose_finalists
@@ -21,7 +22,6 @@ from .heats import Heats, runs_in_heats
 from .plan import Plan, Stage, usual_count
 from .race import Outcome, Race
 from .recruiting import Recruiter
-from .stream import Entry, Stream
 
 
 class IteratedRace:

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from ..runs import Candidate
 from ..samplers.model.quality import QualityModel
+from ..stream import Entry, Stream
 from .evidence import Evidence, Task
-from .stream import Entry, Stream
 
 _SMALLEST = 6  # entries
 _TIES_TO_JUDGE = 6  # runs that all tie, after which an entry counts as mute

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .settings import RaceSettings
+from ..settings import RaceSettings
 
 _LARGEST_RACE = 1024
 

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from ..runner import OutOfTime
 from ..runs import Candidate
+from ..settings import RaceSettings
+from ..stream import Entry
 from .capping import time_bound, undominated
 from .elimination import decide
 from .evidence import Evidence, Task
-from .settings import RaceSettings
-from .stream import Entry
 
 
 class Outcome(NamedTuple):

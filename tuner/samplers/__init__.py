@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError, unknown
-from ..racing.settings import RaceSettings
+from ..settings import RaceSettings
 from ..space import Space
 
 if TYPE_CHECKING:

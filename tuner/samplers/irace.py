@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from ..racing.settings import RaceSettings
 from ..runs import Candidate
+from ..settings import RaceSettings
 from ..space import Categorical, Configuration, Integer, Ordinal, Parameter, Real, Space, Value
 from .base import Proposal, Request, resolved_parameters, sobol_draws
 

@@ -6,16 +6,16 @@ from functools import cached_property
 from itertools import count, takewhile
 from typing import NamedTuple, cast
 
-from ..racing.budget import Budget
+from ..budget import Budget
 from ..racing.evidence import Evidence
-from ..racing.settings import Capping, RaceSettings
-from ..racing.stream import Entry
 from ..runner import Runner
 from ..runs import Candidate, Instance
 from ..samplers.scores import comparable_scores
+from ..settings import Capping, RaceSettings
 from ..space import Space
 from ..store import Store
 from ..store.store import StoredRun
+from ..stream import Entry
 
 
 class RaceRecord(NamedTuple):

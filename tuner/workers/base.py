@@ -1,11 +1,17 @@
 """What every kind of workers does."""
 
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol, Self, TypeAlias
 
+from ..progress import Progress
 from ..runs import Result, Run, Stop, Target
 
+if TYPE_CHECKING:
+    from distributed import Client
+
+Where: TypeAlias = "int | Backend | Client | None"  # a number of local workers, or None for all cores
 Deliver = Callable[[Run, Result], None]
 
 
@@ -27,6 +33,27 @@ class Workers(Protocol):
         ...
 
     def close(self) -> None: ...
+
+
+class Backend(ABC):
+    """This machine or a cluster. Studies enter it, perhaps one inside another; the last to leave ends it."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count  # runs at a time, as far as is known
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:  # noqa: B027
+        pass
+
+    @abstractmethod
+    def describe(self, target: Target | None = None) -> str:
+        """For the plan that is printed."""
+
+    @abstractmethod
+    def starter(self, target: Target, progress: Progress) -> Callable[[], Workers]:
+        """What a Runner calls once it has a run to make."""
 
 
 def timed_run(target: Target, run: Run, stop: Stop) -> Result:

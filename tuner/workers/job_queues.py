@@ -19,8 +19,8 @@ from distributed import Client, Security
 from ..._errors import InputError, WorkError
 from ...stats.formatting import counted
 from ..progress import Progress
+from .dask_backends import DaskBackend
 from .dask_link import POLL_SECONDS
-from .dask_sites import DaskSite
 
 _CLUSTERS = {
     "slurm": SLURMCluster,
@@ -32,7 +32,7 @@ _CLUSTERS = {
 _log = logging.getLogger("racetune")
 
 
-class JobQueue(DaskSite):
+class JobQueue(DaskBackend):
     """Keeps enough jobs in the queue for `workers` runs at a time; one job if that is None."""
 
     def __init__(self, queue: str, workers: int | None) -> None:

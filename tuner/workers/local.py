@@ -4,17 +4,27 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from queue import Empty, SimpleQueue
 
 from threadpoolctl import threadpool_limits
 
+from ...stats.formatting import counted
+from ..progress import Progress
 from ..runs import Result, Run, RunKey, Stop, Target
-from .base import Deliver, timed_run
+from .base import Backend, Deliver, Workers, timed_run
 
 _UNSAVED_PER_WORKER = 2  # a kill loses no more: one run in the making, and one on its way to the store
 _POLL_SECONDS = 0.2  # an endless wait would not see Ctrl-C on Windows
+
+
+class LocalBackend(Backend):
+    def describe(self, target: Target | None = None) -> str:
+        return counted(1 if target and target.needs_calling_thread else self.count, "worker")
+
+    def starter(self, target: Target, progress: Progress) -> Callable[[], Workers]:
+        return lambda: CallingThread(target) if target.needs_calling_thread else Threads(target, self.count)
 
 
 class CallingThread:

@@ -9,7 +9,7 @@ from ....algorithms import get_algorithm, solve
 from ....tuner.progress import Progress
 from ....tuner.runs import Instance, Result, Run, Stop
 from ....tuner.store import Store
-from ....tuner.workers.sites import Site
+from ....tuner.workers import Backend
 from ...benchmark.built_in import BuiltIn, finished_run
 from ...benchmark.cases import planned_run
 from ...benchmark.entries import Entry
@@ -59,7 +59,7 @@ class _AsPublished(BuiltIn):
 class Laboratory:
     store: Store
     seed: int
-    site: Site
+    backend: Backend
     progress: Progress
     borrowing_folder: Path | None  # a default folder, whose neighbours may hold some of the runs
 
@@ -75,7 +75,7 @@ class Laboratory:
             self.progress.begin(activity, len(missing))
             for id, entry in entries.items():
                 if own := [run for run in missing if run.candidate.id == id]:
-                    make_runs(entry, own, self.store, self.site, self.progress)
+                    make_runs(entry, own, self.store, self.backend, self.progress)
         return [[result for run in own if (result := self.store.result(run))] for own in runs]
 
     def seconds_for_a_run(self, batches: Sequence[Batch]) -> list[float]:

@@ -8,8 +8,8 @@ from racetune.studies.evaluations import Evaluations
 from racetune.studies.tuning.on_suites import SuiteChoices, suite_study
 from racetune.studies.tuning.optimiser_space import optimiser_space
 from racetune.studies.tuning.study import carry_out
+from racetune.tuner.budget import Budget
 from racetune.tuner.progress import Progress
-from racetune.tuner.racing.budget import Budget
 
 RMA = get_algorithm("rma-ls-cma")
 

@@ -7,8 +7,8 @@ from functools import partial
 import pytest
 
 from racetune import Categorical, Integer, RaceSettings, Real, Space
+from racetune.tuner.budget import Budget
 from racetune.tuner.job import Job
-from racetune.tuner.racing.budget import Budget
 from racetune.tuner.racing.outline import plan_line
 from racetune.tuner.samplers.model import quality
 from tuning_kit import PLANE, Recording, bowl, noise, numbered

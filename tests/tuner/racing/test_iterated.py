@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from racetune import Capping, Categorical, InputError, Integer, RaceSettings, Real, Space, WorkError
+from racetune.tuner.budget import Budget
 from racetune.tuner.failures import FailurePolicy
-from racetune.tuner.racing.budget import Budget
 from racetune.tuner.runs import Result
 from racetune.tuner.samplers import SAMPLERS
 from tuning_kit import Recording, bowl, noise

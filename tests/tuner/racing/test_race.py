@@ -6,12 +6,12 @@ from contextlib import contextmanager
 import pytest
 
 from racetune import Capping, RaceSettings
-from racetune.tuner.racing.budget import Budget
+from racetune.tuner.budget import Budget
 from racetune.tuner.racing.capping import time_bound
 from racetune.tuner.racing.evidence import Evidence, Task
 from racetune.tuner.racing.race import Race
-from racetune.tuner.racing.stream import Stream
 from racetune.tuner.runs import Result
+from racetune.tuner.stream import Stream
 from tuning_kit import Recording, numbered, runner_for
 
 

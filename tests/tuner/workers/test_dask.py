@@ -21,7 +21,7 @@ from racetune.tuner.progress import Progress
 from racetune.tuner.runs import Candidate, Instance, Result, Run, Target
 from racetune.tuner.targets.command import CommandTarget
 from racetune.tuner.targets.template import Template
-from racetune.tuner.workers.sites import site_of
+from racetune.tuner.workers import backend_of
 
 pytestmark = posix_only
 LINE = Space([Real("x", 0, 1)])
@@ -47,8 +47,8 @@ def numbered(count, instance=None):
 
 @contextmanager
 def workers_for(target, cluster):
-    with site_of(cluster.client) as site:
-        workers = site.starter(target, Progress())()
+    with backend_of(cluster.client) as backend:
+        workers = backend.starter(target, Progress())()
         try:
             yield workers
         finally:

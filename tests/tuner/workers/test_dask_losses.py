@@ -15,7 +15,7 @@ from racetune.tuner.progress import Progress
 from racetune.tuner.runner import Runner
 from racetune.tuner.runs import Instance, Result, Run, Target
 from racetune.tuner.store import open_store
-from racetune.tuner.workers.sites import site_of
+from racetune.tuner.workers import backend_of
 
 pytestmark = posix_only
 
@@ -42,9 +42,9 @@ def results_of(function, count, cluster):
 
     target = Calling()
     with (
-        site_of(cluster.client) as site,
+        backend_of(cluster.client) as backend,
         open_store(None, {"job": "test"}) as store,
-        Runner(store, target, site.starter(target, Progress()), Progress(), FailurePolicy()) as runner,
+        Runner(store, target, backend.starter(target, Progress()), Progress(), FailurePolicy()) as runner,
     ):
         (candidate,) = store.candidates([{}])
         return runner.answer([Run(candidate, Instance("1", "one", None), n) for n in range(count)], "test")

@@ -17,7 +17,7 @@ from racetune import InputError, WorkError
 from racetune.tuner.progress import Progress
 from racetune.tuner.targets.command import CommandTarget
 from racetune.tuner.targets.template import Template
-from racetune.tuner.workers.sites import chosen_site
+from racetune.tuner.workers import chosen_backend
 from tuning_kit import PLANE
 
 pytestmark = posix_only
@@ -43,9 +43,9 @@ def start_and_stop(queue, workers, /, **settings):
 
     with (
         dask.config.set({f"jobqueue.{queue}.{name}": value for name, value in settings.items()}),
-        chosen_site(workers, None, queue) as site,
+        chosen_backend(workers, None, queue) as backend,
     ):
-        site.starter(CommandTarget(Template("echo {parameters}", PLANE)), Progress())().close()
+        backend.starter(CommandTarget(Template("echo {parameters}", PLANE)), Progress())().close()
 
 
 @pytest.mark.parametrize("queue", QUEUES)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from ..._errors import whole_number
+from .._errors import whole_number
 from .settings import positive_number
 
 

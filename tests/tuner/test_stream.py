@@ -4,7 +4,7 @@ from itertools import islice
 import numpy as np
 
 from racetune import RaceSettings
-from racetune.tuner.racing.stream import Stream
+from racetune.tuner.stream import Stream
 from tuning_kit import numbered
 
 

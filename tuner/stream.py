@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runs import Instance
-from ..seeds import generator, run_seed
+from .runs import Instance
+from .seeds import generator, run_seed
 from .settings import RaceSettings
 
 

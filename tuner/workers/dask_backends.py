@@ -1,9 +1,9 @@
-"""Dask clusters as sites. One connection serves all the studies of a command."""
+"""Dask clusters as backends. One connection serves all the studies of a command."""
 
 import logging
 import re
 import warnings
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import Any, Self
@@ -16,16 +16,15 @@ from ..progress import Progress
 from ..runs import Target
 from ..targets.calling import error_text
 from ..targets.pickling import pickled
-from .base import Workers
+from .base import Backend, Workers
 from .dask_host import versions
 from .dask_link import CLOSING_SECONDS, Link
 from .dask_workers import DaskWorkers
-from .sites import Site
 
 _ADDRESS = re.compile(r"(\w+://)?[^\s/]+:(?P<port>\d{1,5})")
 
 
-class DaskSite(Site, ABC):
+class DaskBackend(Backend):
     def __init__(self, name: str, count: int = 1) -> None:
         super().__init__(count)
         self._name = name
@@ -73,7 +72,7 @@ class DaskSite(Site, ABC):
         return client
 
 
-class GivenClient(DaskSite):
+class GivenClient(DaskBackend):
     """The caller's own client, which stays open."""
 
     def __init__(self, client: Client) -> None:
@@ -86,7 +85,7 @@ class GivenClient(DaskSite):
         return self._given
 
 
-class RunningScheduler(DaskSite):
+class RunningScheduler(DaskBackend):
     def __init__(self, address: str) -> None:
         match = _ADDRESS.fullmatch(address)
         if not match or int(match["port"]) > 65535:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Literal, get_args
 
-from ..._errors import InputError, unknown, whole_number
+from .._errors import InputError, unknown, whole_number
 
 TestName = Literal["friedman", "t-test", "t-test-bonferroni", "t-test-holm"]
 Aggregate = Literal["median", "mean", "best", "worst"]
