@@ -7,9 +7,9 @@ if TYPE_CHECKING:
     from ._errors import InputError, WorkError
     from .algorithms import minimize
     from .stats import Comparison, compare
+    from .studies.api.tune import tune
+    from .studies.api.tuning import Tuning
     from .studies.benchmark.result import read_benchmark
-    from .studies.tuning.api import tune
-    from .studies.tuning.result import Tuning
     from .suites import get_suite
     from .tuner.settings import Capping, RaceSettings
     from .tuner.space import Categorical, Integer, Ordinal, Real, Space
@@ -46,13 +46,13 @@ _HOMES = {
     "RaceSettings": ".tuner.settings",
     "Real": ".tuner.space",
     "Space": ".tuner.space",
-    "Tuning": ".studies.tuning.result",
+    "Tuning": ".studies.api.tuning",
     "WorkError": "._errors",
     "compare": ".stats",
     "get_suite": ".suites",
     "minimize": ".algorithms",
     "read_benchmark": ".studies.benchmark.result",
-    "tune": ".studies.tuning.api",
+    "tune": ".studies.api.tune",
 }
 
 

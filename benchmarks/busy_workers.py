@@ -57,7 +57,7 @@ def seconds(target: Target, budget: int, sampler: str, workers: type[Threads], r
     with (
         open_store(None, job.setup()) as store,
         Runner(
-            store, target, lambda: workers(target, WORKERS), Progress(), job.failures, run_ahead
+            store, target, lambda: workers(target, WORKERS), Progress(), job.options.failures, run_ahead
         ) as runner,
     ):
         start = time.perf_counter()

@@ -38,6 +38,7 @@ def command(
         )
 
     from ..stats.tables import render
+    from ..studies.api.tuning import Tuning
     from ..studies.report.folders import read_tuning, write_benchmark_report
     from ..studies.report.tuning.findings import terminal_summary
 
@@ -54,6 +55,6 @@ def command(
         measure_again(replace(tuning, out=path.absolute()), measure, where, same_target)
         tuning = read_tuning(path)
         assert tuning
-    file = tuning.write_report()
+    file = (tuning := Tuning.of(tuning)).write_report()
     print(render(terminal_summary(tuning, sys.stdout.encoding)))
     print(f"Wrote {file}")

@@ -84,10 +84,10 @@ def command(
 
     from ..stats.tables import render
     from ..studies.evaluations import Evaluations
+    from ..studies.origin import Invocation
     from ..studies.papers.kit.planning import Scope
     from ..studies.papers.reproducing import Reproducer
     from ..studies.problems import function_numbers
-    from ..studies.report.origin import Invocation
     from ..tuner.seeds import DEFAULT_SEED
     from ..tuner.workers import chosen_backend
     from .progress import shown_progress

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from racetune.tuner.budget import Budget
 from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.job import Job
+from racetune.tuner.options import Options
 from racetune.tuner.progress import Progress
 from racetune.tuner.racing.certainty import read_certainty
 from racetune.tuner.racing.iterated import IteratedRace
@@ -77,12 +78,19 @@ def runner_for(target, folder=None, workers=1, setup=None, policy=None, run_ahea
         yield runner
 
 
-def race(target, budget, *, space=PLANE, instances=20, folder=None, workers=1, run_ahead=False, **job_fields):
-    """A finished iterated race, with the store's record of each race as `records`."""
+def job_for(target, budget, *, space=PLANE, instances=20, initial=(), **options):
     budget = budget if isinstance(budget, Budget) else Budget(budget)
-    job_fields.setdefault("sampler", "irace")  # the quickest
-    job = Job(target=target, space=space, instances=numbered(instances), budget=budget, **job_fields)
-    with runner_for(target, folder, workers, job.setup(), job.failures, run_ahead) as runner:
+    options = Options(**{"budget": budget, "sampler": "irace", "workers": 1} | options)  # the quickest
+    return Job(target=target, space=space, instances=numbered(instances), options=options, initial=initial)
+
+
+def race(target, budget, *, folder=None, **fields):
+    """A finished iterated race, with the store's record of each race as `records`."""
+    job = job_for(target, budget, **fields)
+    options = job.options
+    with runner_for(
+        target, folder, options.workers, job.setup(), options.failures, options.run_ahead
+    ) as runner:
         tuning = IteratedRace(job, runner)
         tuning.run()
         tuning.records = [runner.store.note(f"race/{i + 1}") for i in range(len(tuning.elites_by_race))]

@@ -9,8 +9,9 @@ from optproblems import cec2005
 
 from racetune import get_suite, minimize
 from racetune.studies.tuning.on_suites import SuiteChoices, suite_study
-from racetune.studies.tuning.study import carry_out
+from racetune.studies.tuning.study import run_study
 from racetune.tuner.budget import Budget
+from racetune.tuner.options import Options
 from racetune.tuner.progress import Progress
 
 DIM = 10
@@ -43,9 +44,10 @@ def peer_cost(function: int) -> float:
 
 def tuning_seconds(workers: int) -> float:
     """Wall-clock time of the main job with a small budget, validation included."""
-    study = suite_study(SuiteChoices(suites=["cec2005"]), Budget(TUNING_BUDGET), validation_runs=2)
+    options = Options(budget=Budget(TUNING_BUDGET), validation_runs=2, workers=workers)
+    study = suite_study(SuiteChoices(suites=["cec2005"]), options)
     start = time.perf_counter()
-    carry_out(study, None, workers, Progress())
+    run_study(study, Progress())
     return time.perf_counter() - start
 
 

@@ -13,22 +13,21 @@ from pathlib import Path
 from ..._errors import InputError, WorkError
 from ..._paths import user_path
 from ...stats.tables import render
-from ...studies.report.origin import Invocation
+from ...studies.api.tuning import Tuning, tune_and_report
+from ...studies.origin import Invocation
 from ...studies.report.tuning.findings import terminal_summary
 from ...studies.tuning.checking import check
 from ...studies.tuning.failure_summary import warn_of_failures
 from ...studies.tuning.files import written_files
 from ...studies.tuning.only_test import OnlyTest
 from ...studies.tuning.own_summary import costs_table, own_summary
-from ...studies.tuning.result import Tuning
-from ...studies.tuning.study import carry_out
 from ...studies.tuning.summary import summary
 from ...tuner.irace.starter import flag_help, write_templates
 from ...tuner.progress import Progress
 from .. import options
 from ..progress import shown_progress
 from .flags import FUNCTION, Flags
-from .ways import Request, request
+from .ways import Order, order_of
 
 
 def act(flags: Flags, words: Sequence[str]) -> None:
@@ -40,23 +39,15 @@ def act(flags: Flags, words: Sequence[str]) -> None:
         raise InputError("--check and --only-test each replace the tuning. Give only one.")
     else:
         with users_code(flags):
-            asked = request(flags)
+            asked = order_of(flags)
         asked = asked._replace(study=replace(asked.study, invocation=Invocation(words, asdict(flags))))
         (_check if flags.check else _test if flags.only_test is not None else _tune)(flags, asked)
 
 
-def _tune(flags: Flags, asked: Request) -> None:
+def _tune(flags: Flags, asked: Order) -> None:
     folder = Path(flags.out) if flags.out else asked.study.default_folder()
     with users_code(flags), _progress(folder, asked) as progress:
-        tuning = carry_out(
-            asked.study,
-            folder,
-            asked.workers,
-            progress,
-            flags.same_target,
-            flags.run_ahead,
-            not flags.no_report,
-        )
+        tuning = tune_and_report(asked.study.with_options(out=folder), progress)
     if flags.json:
         options.print_json(tuning.to_dict())
     else:
@@ -67,11 +58,11 @@ def _tune(flags: Flags, asked: Request) -> None:
         raise WorkError(tuning.validation_error)
 
 
-def _test(flags: Flags, asked: Request) -> None:
+def _test(flags: Flags, asked: Order) -> None:
     test = OnlyTest(asked.study, flags.only_test or "")
     folder = user_path(flags.out) if flags.out else test.default_folder()
     with users_code(flags), _progress(folder, asked) as progress:
-        tested = test.carry_out(folder, asked.workers, progress, flags.same_target)
+        tested = test.run(folder, progress)
     if flags.json:
         options.print_json(tested.to_dict())
     else:
@@ -81,7 +72,7 @@ def _test(flags: Flags, asked: Request) -> None:
     warn_of_failures(tested.failures, folder)
 
 
-def _check(flags: Flags, asked: Request) -> None:
+def _check(flags: Flags, asked: Order) -> None:
     lines = chain((f"{label}: {text}" for label, text in asked.study.details.items()), check(asked.study.job))
 
     def next_line() -> str | None:
@@ -95,7 +86,7 @@ def _check(flags: Flags, asked: Request) -> None:
         print(line, flush=True)
 
 
-def _progress(folder: Path, asked: Request) -> AbstractContextManager[Progress]:
+def _progress(folder: Path, asked: Order) -> AbstractContextManager[Progress]:
     return nullcontext(Progress()) if asked.quiet else shown_progress(folder)
 
 

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
-from ...studies.tuning.experimenting import measure_tuning
-from ...studies.tuning.result import Tuning
+from ...studies.api.measuring import measure_tuning
+from ...studies.tuning.result import TuningResult
 from ...tuner.targets.programs import command_text
 from ..progress import shown_progress
 from .actions import users_code
 from .flags import Flags
-from .ways import request
+from .ways import order_of
 
 
-def measure_again(tuning: Tuning, runs: float, where: dict[str, Any], same_target: bool) -> None:
+def measure_again(tuning: TuningResult, runs: float, where: dict[str, Any], same_target: bool) -> None:
     """`where` has the flags that choose the workers. The tuning's cluster is never used unasked."""
     origin, folder = tuning.background.origin, tuning.out
     assert folder
@@ -29,13 +29,14 @@ def measure_again(tuning: Tuning, runs: float, where: dict[str, Any], same_targe
     kept: dict[str, Any] = origin.invocation.flags
     if kept.get("scheduler") or kept.get("cluster") or any(value is not None for value in where.values()):
         kept = kept | where
+    kept = kept | {"same_target": same_target}
     flags = Flags(**{field.name: kept[field.name] for field in fields(Flags) if field.name in kept})
     # The flags' paths start from there. On another machine, they may well be right from here.
     home = Path(origin.directory) if Path(origin.directory).is_dir() else Path.cwd()
     print(f"The target is that of: {command_text(origin.invocation.words)} (in {home})", file=sys.stderr)
     with chdir(home), users_code(flags), shown_progress(folder) as progress:
         try:
-            asked = request(flags)
+            job = order_of(flags).study.job
         except InputError as error:
             raise InputError(f"The tuning's target cannot be built again in {home}. {error}") from None
-        measure_tuning(tuning, asked.study.job, runs, asked.workers, progress, same_target)
+        measure_tuning(tuning, job, runs, progress)

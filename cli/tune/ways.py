@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ..._errors import InputError, unknown
 from ...studies.tuning.on_scenario import scenario_study
 from ...studies.tuning.own_targets import (
-    OwnChoices,
+    OwnInputs,
     command_study,
     function_study,
     one_budget,
@@ -13,11 +13,11 @@ from ...studies.tuning.own_targets import (
 )
 from ...studies.tuning.study import Study
 from ...tuner.budget import Budget
-from ...tuner.failures import FailurePolicy
 from ...tuner.irace import read_scenario
+from ...tuner.options import Options
 from ...tuner.settings import Capping, RaceSettings, positive_number
 from ...tuner.targets.loading import Reference
-from ...tuner.workers import Where, chosen_backend
+from ...tuner.workers import chosen_backend
 from .. import options
 from .flags import SCENARIO, SUITE, Flags
 
@@ -27,13 +27,14 @@ _BOUND_DIGITS = 2  # irace rounds bounds up to whole units, which would leave sh
 _UNUSED_BUDGET = Budget(1)  # a check or a test spends none
 
 
-class Request(NamedTuple):
+class Order(NamedTuple):
+    """What the flags ask for."""
+
     study: Study
-    workers: Where
     quiet: bool
 
 
-def request(flags: Flags) -> Request:
+def order_of(flags: Flags) -> Order:
     time_limit = _seconds("--time-limit", flags.time_limit)
     budget = one_budget(
         {"--budget": flags.budget, "--time-limit": time_limit, "--time-budget": flags.time_budget}
@@ -42,16 +43,22 @@ def request(flags: Flags) -> Request:
         return _on_scenario(flags, budget)
     if budget is None and not (flags.check or flags.only_test):
         raise InputError("Give the number of runs to spend, as in --budget 5000, or a --time-limit.")
-    backend = chosen_backend(flags.workers, flags.scheduler, flags.cluster)
-    job_fields = _given(seed=flags.seed, sampler=flags.sampler)
-    if flags.way == SUITE:
-        study = _on_suites(flags, budget or _UNUSED_BUDGET, job_fields)
-    else:
-        study = _on_own_target(flags, budget or _UNUSED_BUDGET, job_fields, backend)
-    return Request(study, backend, flags.quiet)
+    chosen = _options(flags, budget, flags.workers, _race_settings(flags))
+    return Order((_on_suites if flags.way == SUITE else _on_own_target)(flags, chosen), flags.quiet)
 
 
-def _on_suites(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Study:
+def _options(flags: Flags, budget: Budget | None, workers: int | None, race: RaceSettings | None) -> Options:
+    return Options.among(
+        vars(flags),
+        budget=budget or _UNUSED_BUDGET,
+        race=race,
+        timeout=_seconds("--timeout", flags.timeout),
+        workers=chosen_backend(workers, flags.scheduler, flags.cluster),
+        report=not flags.no_report,
+    )
+
+
+def _on_suites(flags: Flags, chosen: Options) -> Study:
     # These import Numba, which the other ways do without.
     from ...studies.evaluations import Evaluations
     from ...studies.problems import function_numbers
@@ -68,42 +75,30 @@ def _on_suites(flags: Flags, budget: Budget, job_fields: dict[str, Any]) -> Stud
         changes=flags.changes or (),
         **_given(algorithm=flags.algorithm),
     )
-    return suite_study(choices, budget, flags.validation_runs, **job_fields)
+    return suite_study(choices, chosen)
 
 
-def _on_own_target(flags: Flags, budget: Budget, job_fields: dict[str, Any], backend: Where) -> Study:
+def _on_own_target(flags: Flags, chosen: Options) -> Study:
     if flags.parameters is None:
         raise InputError(f"{flags.way} needs the parameters to tune. Add --parameters FILE.")
-    choices = OwnChoices(
-        space=read_own_space(flags.parameters),
-        instances=_instances(flags.instances),
-        test_instances=_instances(flags.test_instances),
-        initial=flags.initial,
-        validation_runs=flags.validation_runs,
-        timeout=_seconds("--timeout", flags.timeout),
-        settings=_race_settings(flags),
+    inputs = OwnInputs(
+        read_own_space(flags.parameters), _instances(flags.instances), _instances(flags.test_instances)
     )
-    job_fields |= {
-        "budget": budget,
-        "failures": FailurePolicy(**_given(retries=flags.retries, on_error=flags.on_error)),
-        "deterministic": bool(flags.deterministic),
-        "maximize": flags.maximize,
-    }
     if flags.target is not None:
-        return function_study(Reference.parse(flags.target), choices, backend, **job_fields)
+        return function_study(Reference.parse(flags.target), inputs, chosen)
     if flags.cost not in (None, *_COSTS):
         raise InputError(f"{unknown('--cost', flags.cost, _COSTS)} For a pattern, use --cost-pattern.")
     return command_study(
         flags.command or "",
-        choices,
+        inputs,
+        chosen,
         pattern=flags.cost_pattern,
         timed=flags.cost == "time",
         good_statuses={0, *(flags.ok_statuses or ())},
-        **job_fields,
     )
 
 
-def _on_scenario(flags: Flags, budget: Budget | None) -> Request:
+def _on_scenario(flags: Flags, budget: Budget | None) -> Order:
     ours = {
         "--budget": ("--max-experiments", flags.budget),
         "--time-budget": ("--max-time", flags.time_budget),
@@ -131,21 +126,13 @@ def _on_scenario(flags: Flags, budget: Budget | None) -> Request:
         needs_budget=not (budget or flags.only_test),
         replaces_budget=budget is not None,
     )
-    study = scenario_study(
-        scenario,
-        budget or _UNUSED_BUDGET,
-        validation_runs=flags.validation_runs,
-        only_test=flags.only_test is not None,
-        maximize=flags.maximize,
-        **_given(sampler=flags.sampler, on_error=flags.on_error),
-    )
     # One at a time unless asked, as in irace: a runner may not be written for company.
     workers = (
         max(1, scenario.parallel) if flags.workers is None and flags.scheduler is None else flags.workers
     )
-    return Request(
-        study, chosen_backend(workers, flags.scheduler, flags.cluster), flags.quiet or scenario.quiet
-    )
+    chosen = _options(flags, budget, workers, None)
+    study = scenario_study(scenario, chosen, only_test=flags.only_test is not None)
+    return Order(study, flags.quiet or scenario.quiet)
 
 
 def _race_settings(flags: Flags) -> RaceSettings:

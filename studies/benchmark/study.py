@@ -13,9 +13,9 @@ from ...tuner.runner import Runner
 from ...tuner.runs import Run, config_key
 from ...tuner.store import Store, open_store, read_store
 from ...tuner.workers import Backend, Where, backend_of
+from ..origin import Invocation, keep_origin
+from ..output_folder import remove_report
 from ..problems import ProblemChoice, describe_problems
-from ..report.folders import remove_report
-from ..report.origin import Invocation, keep_origin
 from .built_in import BuiltIn
 from .entries import Entry
 from .files import refuse_foreign_files, write_files

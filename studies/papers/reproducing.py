@@ -8,15 +8,17 @@ from ..._errors import InputError
 from ..._paths import user_path
 from ...stats.formatting import counted
 from ...tuner.budget import Budget
+from ...tuner.options import Options
 from ...tuner.progress import Progress
 from ...tuner.store import default_folder, open_store
 from ...tuner.workers import Backend, Where, backend_of
+from ..api.tuning import tune_and_report
 from ..benchmark.entries import read_entries
 from ..benchmark.files import refuse_foreign_files
 from ..benchmark.result import trials_of
 from ..report.record import duration
 from ..tuning.on_suites import SuiteChoices, suite_study
-from ..tuning.study import Study, carry_out
+from ..tuning.study import Study
 from .catalogue import get_paper
 from .kit.evidence import Outcome, Runs
 from .kit.planning import Scope, cuts, plan
@@ -38,7 +40,7 @@ class Reproducer:
         self._tuning = None if self._given else self._new_tuning()
         self._setup = {"job": "reproduction", "paper": name, "seed": scope.seed}
         sizes = [(batch.contender.label, batch.case, batch.runs) for batch in self._batches]
-        identity = [sizes, self._given, self._tuning and self._tuning.job.budget.amount]
+        identity = [sizes, self._given, self._tuning and self._tuning.job.options.budget.amount]
         seed = f"_seed{scope.seed}" * bool(self._batches)
         self.folder = out or default_folder(f"{FOLDER_PREFIX}{name}_{scope.level}{seed}", identity)
 
@@ -79,7 +81,9 @@ class Reproducer:
         seconds = sum(batch.runs * pace for batch, pace in paces)
         if self._tuning:
             # Its runs are like those of the tuned contender on its first problem, in the smallest D.
-            seconds += self._tuning.job.budget.amount * next(p for b, p in paces if b.contender.tuned_here)
+            seconds += self._tuning.job.options.budget.amount * next(
+                p for b, p in paces if b.contender.tuned_here
+            )
         return (
             f"The runs still to make take about {duration(seconds / laboratory.backend.count)} if none stops "
             "early. Ctrl-C is safe: the same command carries on."
@@ -99,16 +103,15 @@ class Reproducer:
             evaluations=scope.evaluations,
         )
         budget = Budget(usual if scope.tuning_budget is None else scope.tuning_budget)
-        return suite_study(choices, budget, validation_runs=0, seed=scope.seed)
+        return suite_study(choices, Options(budget=budget, validation_runs=0, seed=scope.seed))
 
     def _tune(self, backend: Backend, progress: Progress) -> Mapping[str, Any]:
         """A default folder of its own lets reproductions of other sizes share the tuning."""
         if self._tuning is None:
             return {}
         folder = self._tuning.default_folder()
-        return carry_out(
-            self._tuning, self._out / folder.name if self._out else folder, backend, progress
-        ).best
+        out = self._out / folder.name if self._out else folder
+        return tune_and_report(self._tuning.with_options(out=out, workers=backend), progress).best
 
     def _given_tuning(self) -> Mapping[str, Any]:
         if (folder := self._scope.tuning_folder) is None or not (retuning := self._paper.retuning):
@@ -126,5 +129,5 @@ class Reproducer:
         label = self._retuned[0].contender.label
         if self._tuning is None:
             return f"{label} has the settings that the tuning in {self._scope.tuning_folder} found."
-        budget = f"{self._tuning.job.budget} (the paper had {retuning.full_budget})"
+        budget = f"{self._tuning.job.options.budget} (the paper had {retuning.full_budget})"
         return f"{label} comes from tuning {self._tuning.title}, with {budget}."

@@ -11,8 +11,8 @@ import pandas as pd
 from ...stats.tables import Heading, Part, Table, frame_to_csv, render
 from ...stats.text_files import write_text
 from ...tuner.progress import Progress
+from ..origin import Invocation, this_origin
 from ..problems import suite_notes
-from ..report.origin import Invocation, this_origin
 from ..report.page import Block, Caution, Figure, Lead, Page, Section
 from ..report.record import repetition_blocks
 from ..report.writing import write_page

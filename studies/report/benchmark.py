@@ -7,8 +7,8 @@ from ...stats.tables import Cell, Heading, Table, number
 from ..benchmark.result import Benchmark
 from ..benchmark.summary import ranking
 from ..benchmark.tables import mean_error_tables, report_tables
+from ..origin import Origin
 from .comparison import comparison_sections
-from .origin import Origin
 from .page import Block, Caution, Folded, Lead, Page, Section
 from .record import duration, failure_blocks, repetition_blocks
 from .running_times import running_time_blocks

@@ -14,7 +14,7 @@ from ...stats.reporting import outline, prose
 from ...stats.result import prefixed
 from ...stats.tables import Heading, Table
 from ...tuner.store import FILE_NAME
-from .origin import Invocation, this_origin
+from ..origin import Invocation, this_origin
 from .page import Block, Caution, Figure, Folded, Lead, Page, Section
 from .record import repetition_blocks
 from .writing import write_page

@@ -1,19 +1,14 @@
 """The report of an output folder, made from its store."""
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..._errors import InputError
 from ...tuner.store import read_store
-from ..tuning.result import Tuning, load_tuning
-from .origin import read_origin
-
-_log = logging.getLogger("racetune")
+from ..origin import read_origin
+from ..tuning.result import TuningResult, load_tuning
 
 
-def read_tuning(folder: Path) -> Tuning | None:
+def read_tuning(folder: Path) -> TuningResult | None:
     """None for a benchmark's folder."""
     with read_store(folder) as store:
         job = (store.note("setup") or {}).get("job")
@@ -36,23 +31,3 @@ def write_benchmark_report(folder: Path) -> Path:
     with read_store(folder) as store:
         benchmark, origin = load_benchmark(store), read_origin(store)
     return write_page(benchmark_page(benchmark, origin), folder)
-
-
-def remove_report(folder: Path) -> None:
-    """Before the results change, so that an older report does not pass for theirs."""
-    with suppress(OSError):
-        (folder / "report.html").unlink()
-
-
-@contextmanager
-def harmless(folder: Path) -> Iterator[None]:
-    """For a report that follows work: its failure is only a warning."""
-    try:
-        yield
-    except Exception as error:
-        reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}."
-        _log.warning(
-            "The results are saved, but their report failed. %s To try again: racetune report %s",
-            reason,
-            folder,
-        )

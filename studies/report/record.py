@@ -7,8 +7,8 @@ import pandas as pd
 from ...stats.formatting import counted
 from ...stats.tables import Heading, Table, number
 from ...tuner.targets.programs import command_text
+from ..origin import Origin
 from ..tuning.failure_summary import failure_kinds
-from .origin import Origin
 from .page import Block, Code, Folded
 
 _MOST_KINDS = 10

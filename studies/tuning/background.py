@@ -14,7 +14,7 @@ from ...tuner.sensitivity.history import History
 from ...tuner.space import Configuration
 from ...tuner.store import Store
 from ...tuner.store.store import StoredRun
-from ..report.origin import Origin, read_origin
+from ..origin import Origin, read_origin
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,9 +17,9 @@ _MOST_DRAWS = 10_000
 
 def check(job: Job) -> Iterator[str]:
     """Run the initial and two random configurations on the first instance, and tell of each run."""
-    seed = run_seed(generator(job.seed, "check"))
+    seed = run_seed(generator(job.options.seed, "check"))
     runs = [
-        Run(Candidate(number, config), job.instances[0], seed, job.settings.cutoff)
+        Run(Candidate(number, config), job.instances[0], seed, job.options.race.cutoff)
         for number, config in enumerate(_configurations(job), 1)
     ]
     with closing(job.target) as target:
@@ -33,7 +33,7 @@ def check(job: Job) -> Iterator[str]:
 
 
 def _configurations(job: Job) -> list[Configuration]:
-    rng = generator(job.seed, "check", "configurations")
+    rng = generator(job.options.seed, "check", "configurations")
     configs = {config_key(config): config for config in job.starters}
     for _ in range(_MOST_DRAWS):
         if len(configs) == len(job.starters) + _RANDOM:

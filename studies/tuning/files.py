@@ -8,7 +8,7 @@ import pandas as pd
 from ..._errors import WorkError
 from ...stats.tables import frame_to_csv
 from ...stats.text_files import write_text
-from .result import Tuning
+from .result import TuningResult
 from .validation import Validation
 
 _SUITE_COLUMNS = [
@@ -37,7 +37,7 @@ _MEANINGS = {
 }
 
 
-def write_files(tuning: Tuning) -> None:
+def write_files(tuning: TuningResult) -> None:
     if tuning.out is None:
         return
     texts = {

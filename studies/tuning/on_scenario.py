@@ -6,14 +6,12 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from ..._errors import InputError
 from ...tuner import irace
-from ...tuner.budget import Budget
-from ...tuner.failures import FailurePolicy, OnError
 from ...tuner.irace.racing import race_settings, scenario_budget, warn_of_idle_options
 from ...tuner.job import Job
+from ...tuner.options import Options
 from ...tuner.runs import Instance
 from ...tuner.samplers import sampler_name
 from ...tuner.targets.files import file_digest, portable
@@ -26,16 +24,8 @@ _SHELL_WORK = re.compile(r"\$[\w{(]|`|(?<!\S)(?:~/|\||&&|\d?>|<)")
 _log = logging.getLogger("racetune")
 
 
-def scenario_study(
-    scenario: irace.Scenario,
-    budget: Budget | None = None,
-    *,
-    on_error: OnError = "continue",
-    validation_runs: int | None = None,
-    only_test: bool = False,
-    **job_fields: Any,
-) -> Study:
-    """`budget` is for a scenario that has none. With `only_test`, no training instances are needed."""
+def scenario_study(scenario: irace.Scenario, options: Options, *, only_test: bool = False) -> Study:
+    """What the scenario sets wins over `options`. With `only_test`, no training instances are needed."""
     setup = irace.Setup(scenario)
     space, settings = setup.space, race_settings(scenario)
     setup.check_programs()
@@ -44,26 +34,30 @@ def scenario_study(
         raise InputError("--only-test needs test instances. Set testInstancesDir or testInstancesFile.")
     listed = setup.test_instances if only_test else setup.train_instances
     training = _instances(scenario, listed, scenario.train_instances_dir, "")
-    budget = scenario_budget(scenario, settings, max(1, len(space.free)), len(training)) or budget
-    assert budget
-    if scenario.seed is not None:
-        job_fields["seed"] = scenario.seed
+    budget = scenario_budget(scenario, settings, max(1, len(space.free)), len(training))
+    validation_runs = options.validation_runs
+    is_unwanted = scenario.test_nb_elites == 0 and validation_runs is None and not only_test
+    options = replace(
+        options,
+        budget=budget or options.budget,
+        seed=options.seed if scenario.seed is None else scenario.seed,
+        race=replace(settings, block_size=1) if only_test else settings,
+        retries=scenario.target_runner_retries,
+        deterministic=scenario.deterministic,
+        validation_runs=0 if is_unwanted else validation_runs,
+    )
     job = Job(
         target=ScenarioTarget(scenario, space),
         space=space,
         instances=training,
-        budget=budget,
-        settings=replace(settings, block_size=1) if only_test else settings,
-        failures=FailurePolicy(scenario.target_runner_retries, on_error),
+        options=options,
         initial=setup.initial_configurations,
-        deterministic=scenario.deterministic,
-        **job_fields,
     )
-    warn_of_idle_options(scenario, sampler=sampler_name(job.sampler), tested=bool(testing or validation_runs))
+    warn_of_idle_options(
+        scenario, sampler=sampler_name(job.options.sampler), tested=bool(testing or validation_runs)
+    )
     _warn_of_shell_syntax(scenario, [*listed, *setup.test_instances], job)
-    if scenario.test_nb_elites == 0 and validation_runs is None and not only_test:
-        validation_runs = 0
-    study = own_study(job, scenario.target_runner.name, testing, validation_runs)
+    study = own_study(job, scenario.target_runner.name, testing)
     validation = study.validation and replace(
         study.validation, elites=scenario.test_nb_elites, of_every_race=scenario.test_iteration_elites
     )
@@ -100,7 +94,8 @@ def _details(scenario: irace.Scenario, job: Job) -> dict[str, str]:
         "Evaluator": scenario.target_evaluator,
         "Runs in": scenario.exec_dir,
         "Instances": job.instances[0].value.text + (", ..." if len(job.instances) > 1 else ""),
-        "Races": scenario.debug_level and {k: v for k, v in asdict(job.settings).items() if v is not None},
+        "Races": scenario.debug_level
+        and {k: v for k, v in asdict(job.options.race).items() if v is not None},
     }
     return {label: str(text) for label, text in details.items() if text}
 

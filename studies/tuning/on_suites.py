@@ -8,12 +8,13 @@ from ..._errors import InputError, whole_number
 from ...algorithms import Algorithm, get_algorithm, solve
 from ...tuner.budget import Budget
 from ...tuner.job import Job
+from ...tuner.options import Options
 from ...tuner.runs import Instance, Result, Run, Stop, Target
 from ..evaluations import Evaluations
 from ..problems import ProblemChoice, choose_problems, describe_problems, open_suites, suite_notes
-from .measuring import ValidationPlan
 from .optimiser_space import default_settings, optimiser_space
 from .study import Study
+from .validating import ValidationPlan
 
 DEFAULT_ALGORITHM = "rma-ls-cma"
 _WORST_ERROR = 1e300  # an overflow is a bad result, not a reason to reject a configuration for good
@@ -86,9 +87,7 @@ class SuiteChoices:
     changes: Sequence[str] = ()
 
 
-def suite_study(
-    choices: SuiteChoices, budget: Budget, validation_runs: int | None, **job_fields: Any
-) -> Study:
+def suite_study(choices: SuiteChoices, options: Options) -> Study:
     algorithm = get_algorithm(choices.algorithm)
     space = optimiser_space(algorithm, choices.parameters_file, choices.changes)
     training, testing = _problems(choices)
@@ -96,9 +95,9 @@ def suite_study(
     if each:
         each.in_dim(max(choice.dim for choice in training))  # refuses too many, before any run
     target = OptimiserTarget(algorithm, each, training[0])
-    job = Job(target=target, space=space, instances=_instances(training), budget=budget, **job_fields)
-    if validation_runs is None:
-        validation_runs = _usual_validation_runs(budget, (testing or training)[0].suite.runs)
+    job = Job(target=target, space=space, instances=_instances(training), options=options)
+    if (validation_runs := options.validation_runs) is None:
+        validation_runs = _usual_validation_runs(options.budget, (testing or training)[0].suite.runs)
     validation = None
     if whole_number("The number of validation runs", validation_runs, 0):
         default = default_settings(algorithm, space)

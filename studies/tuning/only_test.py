@@ -13,11 +13,11 @@ from ...tuner.irace import read_configurations
 from ...tuner.progress import Progress
 from ...tuner.space import Configuration
 from ...tuner.store import default_folder, open_store
-from ...tuner.workers import Where, backend_of
+from ...tuner.workers import backend_of
 from .files import write_test_results
-from .measuring import PHASE, measure_configurations
 from .result import failures_in
 from .study import Study, runner_of
+from .validating import PHASE, measure_configurations
 from .validation import Validation
 
 
@@ -58,24 +58,26 @@ class OnlyTest:
         }
 
     def default_folder(self) -> Path:
-        title = f"{self._study.short_title}_test_seed{self._study.job.seed}"
+        title = f"{self._study.short_title}_test_seed{self._study.job.options.seed}"
         return default_folder(title, [self._setup, self._plan.runs])
 
-    def carry_out(self, folder: Path, workers: Where, progress: Progress, same_target: bool) -> Tested:
+    def run(self, folder: Path, progress: Progress) -> Tested:
         job, plan = self._study.job, self._plan
         with (
-            backend_of(workers) as backend,
-            open_store(folder, self._setup, harmless=["target"] if same_target else []) as store,
+            backend_of(job.options.workers) as backend,
+            open_store(folder, self._setup, harmless=["target"] if job.options.same_target else []) as store,
             runner_of(job, store, backend, progress) as runner,
         ):
             progress.say(
                 f"Testing {counted(len(self._configs), 'configuration')} of {self._study.title} on "
-                f"{counted(len(plan.instances), 'instance')}; seed {job.seed}; output in {folder}"
+                f"{counted(len(plan.instances), 'instance')}; seed {job.options.seed}; output in {folder}"
             )
             contestants = {f"#{candidate.id}": candidate for candidate in store.candidates(self._configs)}
-            rows = measure_configurations(contestants, plan, (job.seed, PHASE), job.settings, runner)
+            rows = measure_configurations(
+                contestants, plan, (job.options.seed, PHASE), job.options.race, runner
+            )
             failures = failures_in(store)
-        validation = Validation(pd.DataFrame(rows), job.maximize, unseen=True, default_won=False)
+        validation = Validation(pd.DataFrame(rows), job.options.maximize, unseen=True, default_won=False)
         write_test_results(folder, validation, failures)
         configurations = {label: candidate.config for label, candidate in contestants.items()}
         return Tested(configurations, validation, failures, folder)

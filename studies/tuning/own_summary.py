@@ -4,14 +4,14 @@ import pandas as pd
 
 from ...stats.formatting import counted
 from ...stats.tables import Cell, Part, Table, number
-from .result import Tuning
+from .result import TuningResult
 from .summary import value_cell, wilcoxon_table
 from .validation import Validation
 
 _SHOWN_INSTANCES = 30
 
 
-def own_summary(tuning: Tuning) -> list[Part]:
+def own_summary(tuning: TuningResult) -> list[Part]:
     parts: list[Part] = []
     if validation := tuning.validation:
         parts.append(costs_table(validation))
@@ -22,7 +22,7 @@ def own_summary(tuning: Tuning) -> list[Part]:
     return [*parts, *tuning.notes, " ".join(tuning.certainty.lines()), elites_table(tuning)]
 
 
-def elites_table(tuning: Tuning) -> Table:
+def elites_table(tuning: TuningResult) -> Table:
     """A column for each elite, since parameters are often many and elites few."""
     ids = tuning.elites["configuration"].tolist()
     configs = {f"#{id}": tuning.configurations[id] for id in ids}

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -12,8 +12,8 @@ from ..._paths import user_path
 from ...tuner.budget import Budget
 from ...tuner.irace import read_configurations
 from ...tuner.job import Job
-from ...tuner.runs import Instance
-from ...tuner.settings import RaceSettings, positive_number
+from ...tuner.options import Options
+from ...tuner.runs import Instance, Target
 from ...tuner.space import Configuration, Space
 from ...tuner.space.base import shown
 from ...tuner.targets.command import CommandTarget
@@ -22,32 +22,23 @@ from ...tuner.targets.instances import NO_INSTANCE, TEST, own_instances
 from ...tuner.targets.loading import Reference
 from ...tuner.targets.programs import command_text
 from ...tuner.targets.template import Template
-from ...tuner.workers import Where
-from .measuring import ValidationPlan
 from .study import Study
+from .validating import ValidationPlan
 
 Initial = Iterable[Mapping[str, Any]] | Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str]
 
 
-@dataclass(frozen=True, kw_only=True)
-class OwnChoices:
-    """What functions and commands have in common."""
+@dataclass(frozen=True)
+class OwnInputs:
+    """What a user's target is tuned over, as the user gave it."""
 
     space: Space
     instances: Any = None
     test_instances: Any = None
-    initial: Initial | None = None
-    validation_runs: int | None = None
-    timeout: float | None = None
-    settings: RaceSettings = field(default_factory=RaceSettings)
 
     def __post_init__(self) -> None:
         if not isinstance(self.space, Space):
             raise InputError(f"space must be a Space, not {type(self.space).__name__}. See Space.from_irace.")
-        if not isinstance(self.settings, RaceSettings):
-            raise InputError(f"race must be a RaceSettings, not {type(self.settings).__name__}.")
-        if self.timeout is not None:
-            object.__setattr__(self, "timeout", positive_number("timeout", self.timeout))
 
 
 def one_budget(amounts: Mapping[str, float | None]) -> Budget | None:
@@ -74,55 +65,53 @@ def read_own_space(source: str) -> Space:
     return space
 
 
-def function_study(
-    function: Callable[..., Any] | Reference, choices: OwnChoices, workers: Where, **job_fields: Any
-) -> Study:
-    training, testing = _instances(choices)
+def function_study(function: Callable[..., Any] | Reference, inputs: OwnInputs, options: Options) -> Study:
+    training, testing = _instances(inputs)
     target = FunctionTarget(
         function,
         [*training, *testing],
-        workers=workers,
-        timeout=choices.timeout,
-        cutoff=choices.settings.cutoff,
-        cost_is_time=choices.settings.capping is not None,
+        workers=options.workers,
+        timeout=options.timeout,
+        cutoff=options.race.cutoff,
+        cost_is_time=options.race.capping is not None,
     )
     # The target holds the values, so that they travel once and not with each run.
     training, testing = ([each._replace(value=None) for each in part] for part in (training, testing))
-    job = _job(choices, target=target, instances=training, **job_fields)
-    return own_study(job, target.name, testing, choices.validation_runs)
+    job = _job(target, inputs.space, training, options)
+    return own_study(job, target.name, testing)
 
 
 def command_study(
     command: str,
-    choices: OwnChoices,
+    inputs: OwnInputs,
+    options: Options,
     *,
     pattern: str | None = None,
     timed: bool = False,
     good_statuses: Collection[int] = (0,),
-    **job_fields: Any,
 ) -> Study:
-    template = Template(command, choices.space)
-    _check_fields(template.fields, choices, timed)
+    template = Template(command, inputs.space)
+    _check_fields(template.fields, inputs, options, timed)
     target = CommandTarget(
         template,
         pattern=pattern,
         timed=timed,
-        cost_is_time=choices.settings.capping is not None,
-        timeout=choices.timeout,
+        cost_is_time=options.race.capping is not None,
+        timeout=options.timeout,
         good_statuses=good_statuses,
     )
-    training, testing = _instances(choices)
-    job = _job(choices, target=target, instances=training, **job_fields)
-    study = own_study(job, target.name, testing, choices.validation_runs)
-    return replace(study, arguments=lambda config: command_text(choices.space.arguments(config)))
+    training, testing = _instances(inputs)
+    job = _job(target, inputs.space, training, options)
+    study = own_study(job, target.name, testing)
+    return replace(study, arguments=lambda config: command_text(inputs.space.arguments(config)))
 
 
-def own_study(job: Job, name: str, testing: Sequence[Instance], validation_runs: int | None) -> Study:
+def own_study(job: Job, name: str, testing: Sequence[Instance]) -> Study:
     """Validated on test instances or on request, against the default or else the first initial one."""
-    if validation_runs is None:
+    if (validation_runs := job.options.validation_runs) is None:
         validation_runs = 1 if testing else 0
     runs = whole_number("The number of validation runs", validation_runs, 0)
-    if job.deterministic and runs > 1:
+    if job.options.deterministic and runs > 1:
         raise InputError(
             "A deterministic target gives the same cost each time, so more validation runs would only "
             "feign evidence. Ask for one, and add test instances."
@@ -141,14 +130,14 @@ def _content(instance: Instance) -> str:
     return instance.fingerprint or instance.name
 
 
-def _job(choices: OwnChoices, **job_fields: Any) -> Job:
-    initial = _configurations(choices.initial, choices.space)
-    return Job(space=choices.space, settings=choices.settings, initial=initial, **job_fields)
+def _job(target: Target, space: Space, instances: Sequence[Instance], options: Options) -> Job:
+    initial = _configurations(options.initial, space)
+    return Job(target=target, space=space, instances=instances, options=options, initial=initial)
 
 
-def _instances(choices: OwnChoices) -> tuple[list[Instance], list[Instance]]:
-    training = [NO_INSTANCE] if choices.instances is None else own_instances(choices.instances)
-    return training, [] if choices.test_instances is None else own_instances(choices.test_instances, TEST)
+def _instances(inputs: OwnInputs) -> tuple[list[Instance], list[Instance]]:
+    training = [NO_INSTANCE] if inputs.instances is None else own_instances(inputs.instances)
+    return training, [] if inputs.test_instances is None else own_instances(inputs.test_instances, TEST)
 
 
 def _configurations(given: Any, space: Space) -> list[Configuration]:
@@ -169,11 +158,11 @@ def _configurations(given: Any, space: Space) -> list[Configuration]:
     return configs
 
 
-def _check_fields(fields: Collection[str], choices: OwnChoices, timed: bool) -> None:
-    has_instances, has_cutoff = choices.instances is not None, choices.settings.cutoff is not None
+def _check_fields(fields: Collection[str], inputs: OwnInputs, options: Options, timed: bool) -> None:
+    has_instances, has_cutoff = inputs.instances is not None, options.race.cutoff is not None
     if "instance" in fields and not has_instances:
         raise InputError("The command has {instance}, but there are no instances. Add --instances FOLDER.")
-    if "instance" not in fields and (has_instances or choices.test_instances is not None):
+    if "instance" not in fields and (has_instances or inputs.test_instances is not None):
         raise InputError("The command never gets the instances. Add {instance} to it.")
     if "bound" in fields and not has_cutoff:
         raise InputError("The command has {bound}, but there is no cutoff. Add --cutoff SECONDS.")

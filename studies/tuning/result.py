@@ -1,6 +1,5 @@
 """The result of a tuning. It is read from the store, so it can be made again at any time."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,10 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..._errors import InputError
-from ..._paths import user_path
-from ...tuner.job import Job
-from ...tuner.progress import Progress
 from ...tuner.racing.certainty import Certainty, read_certainty
 from ...tuner.racing.evidence import PHASE as TUNING
 from ...tuner.racing.iterated import IteratedRace
@@ -20,17 +15,15 @@ from ...tuner.sensitivity.estimates import Sensitivity
 from ...tuner.sensitivity.experiments import PHASE as MEASUREMENT
 from ...tuner.sensitivity.measurement import Measurement
 from ...tuner.sensitivity.search import Search
-from ...tuner.space import Configuration, Integer, Real, Space
-from ...tuner.store import Store, read_store
+from ...tuner.space import Configuration, Integer, Parameter, Real, Space
+from ...tuner.store import Store
 from ...tuner.store.store import StoredRun
-from ...tuner.workers import Where
 from ...tuner.workers.usage import Usage, read_usage
 from .background import Background
-from .measuring import PHASE as VALIDATION
+from .validating import PHASE as VALIDATION
 from .validation import Validation
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from optuna import Study
 
 _RUN_COLUMNS = ("configuration", "instance", "seed", "cost", "time", "bound", "attempt", "seconds", "failure")
@@ -40,11 +33,8 @@ _OUTPUT_COLUMNS = ("phase", "configuration", "instance", "seed", "output")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Tuning:
-    """What `tune` returns.
-
-    In `elites` and `runs`, a parameter named like one of the other columns gets the prefix `param_`.
-    """
+class TuningResult:
+    """What is known of a tuning. `Tuning` adds its report."""
 
     best: Configuration
     elites: pd.DataFrame  # best first: configuration (its ID), instances, mean_cost, then the parameters
@@ -66,8 +56,6 @@ class Tuning:
     background: Background  # for the analyses
     measurement: Measurement | None  # what `measure` found
     validation_error: str | None = None  # why a validation that was asked for is missing
-    _job: Job | None = None
-    _workers: Where = None
 
     @cached_property
     def sensitivity(self) -> Sensitivity:
@@ -79,37 +67,12 @@ class Tuning:
     def search(self) -> Search:
         return Search(self.background.history, self.sensitivity.scores)
 
-    def measure(self, runs: int) -> Measurement:
-        """Spend up to `runs` real runs on the ablation and on sweeps round the winner; renew the report."""
-        from ..report.folders import harmless
-        from .experimenting import measure_tuning  # these two build on this module
-
-        if self._job is None:
-            raise InputError("This result has no target. Repeat the call of `tune`, and measure its result.")
-        measurement = measure_tuning(self, self._job, runs, self._workers, Progress())
-        vars(self).update(measurement=measurement)
-        if self.out:
-            with read_store(self.out) as store:
-                now = load_tuning(store, self.out)
-            vars(self).update(failures=now.failures, output=now.output, background=now.background)
-            with harmless(self.out):
-                self.write_report()
-        return measurement
-
-    def figure(self, name: str) -> "Figure":
-        """A figure of the report, such as "importance", by the name of its file."""
-        from ..report.tuning.page import tuning_figure  # Matplotlib is slow to import
-
-        return tuning_figure(self, name)
-
-    def write_report(self, folder: str | os.PathLike[str] | None = None) -> Path:
-        """Write report.html with its figures and tables, by default into `out`."""
-        from ..report.tuning.page import tuning_page
-        from ..report.writing import write_page
-
-        if (target := folder or self.out) is None:
-            raise InputError('This tuning has no output folder. Name one, as in write_report("my-report").')
-        return write_page(tuning_page(self), user_path(target))
+    @property
+    def by_importance(self) -> list[Parameter]:
+        """The free parameters; as declared where the model cannot rank them."""
+        ranked = self.sensitivity.importance["parameter"].tolist() if self.sensitivity.reliable else []
+        others = [p for p in self.space if not p.fixed and p.name not in ranked]
+        return [*(self.space[name] for name in ranked), *others]
 
     def to_optuna(self, storage: str | None = None, name: str | None = None) -> "Study":
         """A trial for each configuration. Optuna's dashboard needs a `storage`, such as "sqlite:///my.db"."""
@@ -158,7 +121,7 @@ def keep_answer(
     store.keep(VALIDATION, None)
 
 
-def load_tuning(store: Store, folder: Path | None) -> Tuning:
+def load_tuning(store: Store, folder: Path | None) -> TuningResult:
     """Of an unfinished tuning, with its leaders so far as the elites."""
     setup, study, stored = store.note("setup"), store.note("study"), store.runs()
     paid = _paid_runs(stored)
@@ -176,7 +139,7 @@ def load_tuning(store: Store, folder: Path | None) -> Tuning:
     certainty = (background.finished and read_certainty(store)) or background.certainty_so_far()
     experiment = store.note(MEASUREMENT)
     talkative = [run for run in stored if run.result.output and run.result.failure is None]
-    return Tuning(
+    return TuningResult(
         best=best,
         elites=_with_parameters(
             pd.DataFrame(answer["elites"], columns=_ELITE_COLUMNS), configurations, space

@@ -1,9 +1,10 @@
-"""Carries out a tuning from start to finish."""
+"""Runs a tuning from start to finish."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any, Self
 
 from ..._errors import WorkError
 from ..._paths import user_path
@@ -16,12 +17,12 @@ from ...tuner.runner import Runner
 from ...tuner.samplers import sampler_name
 from ...tuner.space import Configuration
 from ...tuner.store import Store, default_folder, open_store
-from ...tuner.workers import Backend, Where, backend_of
-from ..report.folders import harmless, remove_report
-from ..report.origin import Invocation, keep_origin
+from ...tuner.workers import Backend, backend_of
+from ..origin import Invocation, keep_origin
+from ..output_folder import remove_report
 from .files import write_files
-from .measuring import ValidationPlan, measure
-from .result import Tuning, keep_answer, load_tuning
+from .result import TuningResult, keep_answer, load_tuning
+from .validating import ValidationPlan, measure
 
 
 @dataclass(frozen=True)
@@ -36,44 +37,23 @@ class Study:
     details: Mapping[str, str] = field(default_factory=dict)  # further lines of the plan, by label
     invocation: Invocation | None = None  # the command that asked for it
 
+    def with_options(self, **changes: Any) -> Self:
+        return replace(self, job=replace(self.job, options=replace(self.job.options, **changes)))
+
     def default_folder(self) -> Path:
         job = self.job
-        title = f"{self.short_title}_budget{job.budget.amount:.12g}_seed{job.seed}"
+        title = f"{self.short_title}_budget{job.options.budget.amount:.12g}_seed{job.options.seed}"
         validation = self.validation and self.validation.describe()
-        return default_folder(title, [job.setup(), job.budget.amount, validation])
+        return default_folder(title, [job.setup(), job.options.budget.amount, validation])
 
 
-def carry_out(
-    study: Study,
-    out: str | os.PathLike[str] | None,
-    workers: Where,
-    progress: Progress,
-    same_target: bool = False,
-    run_ahead: bool = False,
-    report: bool = True,
-) -> Tuning:
-    folder = None if out is None else user_path(out)
-    with backend_of(workers) as backend:
-        tuning = _race_and_validate(study, folder, backend, progress, same_target, run_ahead)
-    tuning = replace(tuning, _job=study.job, _workers=workers)
-    if folder and report:
-        with harmless(folder):
-            tuning.write_report()
-    return tuning
-
-
-def _race_and_validate(
-    study: Study,
-    folder: Path | None,
-    backend: Backend,
-    progress: Progress,
-    same_target: bool,
-    run_ahead: bool,
-) -> Tuning:
-    job = study.job
+def run_study(study: Study, progress: Progress) -> TuningResult:
+    job, options = study.job, study.job.options
+    folder = None if options.out is None else user_path(options.out)
     with (
-        open_store(folder, job.setup(), harmless=["target"] if same_target else []) as store,
-        runner_of(job, store, backend, progress, run_ahead) as runner,
+        backend_of(options.workers) as backend,
+        store_of(job, folder) as store,
+        runner_of(job, store, backend, progress) as runner,
     ):
         race = IteratedRace(job, runner)
         for line in _plan(study, folder, backend):
@@ -100,24 +80,28 @@ def _race_and_validate(
     return tuning
 
 
-def runner_of(
-    job: Job, store: Store, backend: Backend, progress: Progress, run_ahead: bool = False
-) -> Runner:
-    return Runner(store, job.target, backend.starter(job.target, progress), progress, job.failures, run_ahead)
+def store_of(job: Job, folder: Path | None) -> AbstractContextManager[Store]:
+    return open_store(folder, job.setup(), harmless=["target"] if job.options.same_target else [])
+
+
+def runner_of(job: Job, store: Store, backend: Backend, progress: Progress) -> Runner:
+    options = job.options
+    start = backend.starter(job.target, progress)
+    return Runner(store, job.target, start, progress, options.failures, options.run_ahead)
 
 
 def _plan(study: Study, folder: Path | None, backend: Backend) -> list[str]:
-    job, parameters = study.job, len(study.job.space.free)
+    job, options, parameters = study.job, study.job.options, len(study.job.space.free)
     lines = [
         f"Tuning {study.title}",
         *(f"  {label + ':':<12}{text}" for label, text in study.details.items()),
         f"  Space:      {counted(parameters, 'parameter')}; {counted(len(job.instances), 'instance')}",
-        f"  Budget:     {job.budget}; sampler {sampler_name(job.sampler)}; {job.settings.test_name} races",
+        f"  Budget:     {options.budget}; sampler {sampler_name(options.sampler)}; {options.race.test_name} races",
     ]
     if plan := plan_line(job):
         lines.append(f"  Plan:       {plan}")
     if study.validation:
         lines.append(f"  Validation: {study.validation}")
     output = f"output in {folder}" if folder else "nothing is written"
-    lines.append(f"  Seed {job.seed}; {backend.describe(job.target)}; {output}")
+    lines.append(f"  Seed {job.options.seed}; {backend.describe(job.target)}; {output}")
     return lines

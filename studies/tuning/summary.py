@@ -5,11 +5,11 @@ from ...stats.pairwise import WilcoxonResult
 from ...stats.tables import Cell, Part, Table, number, p_value
 from ...tuner.space import Configuration
 from ...tuner.space.base import value_text
-from .result import Tuning
+from .result import TuningResult
 from .validation import Validation
 
 
-def summary(tuning: Tuning) -> list[Part]:
+def summary(tuning: TuningResult) -> list[Part]:
     parts: list[Part] = [values_table(tuning), " ".join(tuning.certainty.lines())]
     if tuning.validation and tuning.validation.overall:
         parts += [wilcoxon_table(tuning.validation), tuning.validation.verdict]
@@ -18,7 +18,7 @@ def summary(tuning: Tuning) -> list[Part]:
     return [*parts, *tuning.notes]
 
 
-def values_table(tuning: Tuning) -> Table:
+def values_table(tuning: TuningResult) -> Table:
     """Default and tuned values side by side."""
     configs = {"Default": tuning.default, "Tuned": tuning.best} if tuning.default else {"Tuned": tuning.best}
     has_symbols = any(parameter.label for parameter in tuning.space)

@@ -5,7 +5,6 @@ import time
 
 import pytest
 
-from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.runs import Result, Run
 from racetune.tuner.workers.usage import read_usage
 from tuning_kit import Recording, bowl, noise, numbered, race, runner_for
@@ -22,7 +21,7 @@ def table(tuning):
 
 @pytest.mark.parametrize("sampler", ["irace", "model"])
 def test_the_answer_the_budget_and_the_runs_stay_the_same(sampler, tmp_path):
-    fields = {"sampler": sampler, "failures": FailurePolicy(retries=1)}
+    fields = {"sampler": sampler, "retries": 1}
     plain = race(Recording(jittery), 400, workers=16, **fields)
     fields |= {"workers": 16, "run_ahead": True}
     eager = race(target := Recording(jittery), 400, **fields)

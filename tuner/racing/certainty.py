@@ -81,11 +81,13 @@ def assess(
 
 
 def _first_wins(costs: Costs, job: Job) -> bool:
-    test, alpha = job.settings.test_name, 1 - job.settings.confidence
+    test, alpha = job.options.race.test_name, 1 - job.options.race.confidence
     if not len(costs):
         return False
     first, second = standing(costs, test).tolist()
-    if first >= second or (job.deterministic and len(costs) == len(job.instances)):  # nothing left to chance
+    if first >= second or (
+        job.options.deterministic and len(costs) == len(job.instances)
+    ):  # nothing left to chance
         return first < second
     if test == "friedman":  # for two, that is the sign test
         return sign_test(costs[:, 0], costs[:, 1], split_ties=False).p < alpha

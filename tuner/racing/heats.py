@@ -36,8 +36,8 @@ _LARGEST_OPENING = 400  # configurations
 def runs_in_heats(job: Job) -> bool:
     """Whether a tuning follows this schedule, or else irace's."""
     return (
-        job.sampler == "model"
-        and not job.settings.shapes_races
+        job.options.sampler == "model"
+        and not job.options.race.shapes_races
         and not job.target.scores_among_rivals  # such costs compare only within one race
         and job.space.enumerate(_SMALL_SPACE) is None
     )
@@ -84,7 +84,7 @@ class Heats:
     def plan(self) -> HeatPlan:
         """Fixed for a budget in runs; otherwise it follows the estimate of the runs."""
         runs = max(1, self._evidence.spending.runs + self._evidence.runs_left)
-        plan = HeatPlan.of(self._job.settings, runs, self._stream.length)
+        plan = HeatPlan.of(self._job.options.race, runs, self._stream.length)
         return plan._replace(reserve=int(min(plan.reserve, (runs - self._runs_before) // 2)))
 
     def room(self, leaders: Sequence[Candidate]) -> int:
@@ -101,10 +101,10 @@ class Heats:
 
     def run(self, leaders: Sequence[Candidate], newcomers: Sequence[Candidate]) -> Outcome:
         evidence, plan = self._evidence, self.plan
-        rng = generator(self._job.seed, "deal", evidence.spending.runs)
+        rng = generator(self._job.options.seed, "deal", evidence.spending.runs)
         with suppress(OutOfTime):
             if newcomers:
-                evidence.probe(newcomers, self._stream.first(self._job.settings.first_test_step))
+                evidence.probe(newcomers, self._stream.first(self._job.options.race.first_test_step))
         each = int(min(plan.runs_each, max(1, evidence.runs_left // max(1, len(newcomers)))))
         hands = [(c, max(0, each - len(evidence.costs[c.id]))) for c in newcomers]
         tasks = self._panel.deal(hands + [(leader, plan.runs_each) for leader in leaders], rng)
@@ -119,15 +119,15 @@ class Heats:
 
     def play_off(self) -> Outcome:
         evidence = self._evidence
-        count = max(_finalists(evidence.runs_left), self._job.settings.min_survivors or 0)
+        count = max(_finalists(evidence.runs_left), self._job.options.race.min_survivors or 0)
         finalists = self._best(list(evidence.candidates.values()), count)
         # The model is slow to believe in a lone good point, and the user may have given one.
         starters = [c for c in evidence.candidates.values() if c.config in self._job.starters]
         seeded = self._best(starters, 1) if starters else []
         if seeded and seeded[0] not in finalists:
             finalists = finalists[: max(2, count - 1)] + seeded
-        order = self._panel.telling_first(generator(self._job.seed, "final", evidence.spending.runs))
-        outcome = PlayOff(evidence, self._job.settings, finalists, order, self._best, seeded).run()
+        order = self._panel.telling_first(generator(self._job.options.seed, "final", evidence.spending.runs))
+        outcome = PlayOff(evidence, self._job.options.race, finalists, order, self._best, seeded).run()
         if finalists and not outcome.survivors:  # all were rejected, so the next best have their turn
             return self.play_off()
         if evidence.goal_is_mean:  # a few runs may miss a rare disaster that the neighbours have shown

@@ -26,14 +26,14 @@ from .recruiting import Recruiter
 
 class IteratedRace:
     def __init__(self, job: Job, runner: Runner) -> None:
-        self.evidence = Evidence(runner, job.settings, job.budget, job.maximize)
+        self.evidence = Evidence(runner, job.options.race, job.options.budget, job.options.maximize)
         self.elites_by_race: list[list[Candidate]] = []
         self._job = job
         self._runner = runner
-        self._stream = Stream(job.instances, job.settings, job.seed, job.deterministic)
-        self._model = QualityModel(job.space, self.evidence, runner.store, job.seed)
+        self._stream = Stream(job.instances, job.options.race, job.options.seed, job.options.deterministic)
+        self._model = QualityModel(job.space, self.evidence, runner.store, job.options.seed)
         self._recruiter = Recruiter(job, runner.store, self.evidence, self._model)
-        self._budgets = _budgets(runner.store, job.budget)
+        self._budgets = _budgets(runner.store, job.options.budget)
         self._iterations = 0
         self._runs_by_race: list[int] = []
         self._finalists: list[Candidate] = []
@@ -46,7 +46,9 @@ class IteratedRace:
     def run(self) -> list[Candidate]:
         """Spend each budget that the store has seen, in turn, so that a larger one adds to the old plan."""
         job = self._job
-        self._runner.progress.begin("Tuning", int(job.budget.amount) if job.budget.unit == "runs" else None)
+        self._runner.progress.begin(
+            "Tuning", int(job.options.budget.amount) if job.options.budget.unit == "runs" else None
+        )
         for budget in self._budgets:
             self.evidence.budget = budget
             pilots = self._run_pilots() if self.evidence.runs_left == math.inf else []
@@ -63,7 +65,7 @@ class IteratedRace:
         own = set(self.evidence.costs[candidate.id])
         shared = own.intersection(*(self.evidence.costs[elite.id] for elite in self.elites))
         mean = self.evidence.table([candidate], sorted(shared or own)).mean()
-        return float(-mean if self._job.maximize else mean)
+        return float(-mean if self._job.options.maximize else mean)
 
     def _run_heats(self) -> None:
         evidence = self.evidence
@@ -78,28 +80,28 @@ class IteratedRace:
                 break
             planned = iteration + heats.plan.heats(evidence.runs_left)
             self._conclude(outcome, (iteration, planned), heats.plan.leaders)
-        if self._job.settings.post_selection and evidence.runs_left:
+        if self._job.options.race.post_selection and evidence.runs_left:
             self._conclude(heats.play_off(), None, max(3, heats.plan.leaders))
 
     def _run_iterations(self, pilots: list[Candidate]) -> None:
         job, evidence = self._job, self.evidence
         plan = Plan(
-            job.settings, len(job.space.free), evidence.runs_left, self._stream.length, self._iterations
+            job.options.race, len(job.space.free), evidence.runs_left, self._stream.length, self._iterations
         )
         if not self.elites:
             self._first_race(plan, pilots)
         while stage := plan.next_stage(evidence.runs_left, len(self.elites), evidence.entries_seen):
             if not self._later_race(stage, plan.elites):
                 break
-        if job.settings.post_selection and job.budget.unit == "runs" and evidence.runs_left:
-            finalists = choose_finalists(evidence, job.settings, self.elites_by_race)
+        if job.options.race.post_selection and job.options.budget.unit == "runs" and evidence.runs_left:
+            finalists = choose_finalists(evidence, job.options.race, self.elites_by_race)
             self._conclude(
-                FinalRace(evidence, job.settings, finalists, self._order(0)).run(), None, plan.elites
+                FinalRace(evidence, job.options.race, finalists, self._order(0)).run(), None, plan.elites
             )
 
     def _run_pilots(self) -> list[Candidate]:
         """Find out how long a run takes, with a few configurations that then enter the first race."""
-        settings, evidence = self._job.settings, self.evidence
+        settings, evidence = self._job.options.race, self.evidence
         entries = self._stream.first(settings.first_test_step)
         pilots = self._recruit(2 * usual_count(len(self._job.space.free)), [], 1, 1)
         with suppress(OutOfTime):
@@ -121,7 +123,12 @@ class IteratedRace:
         count = int(min(max(stage.size - len(pilots), len(self._job.starters)), left))
         entrants = pilots + self._recruit(count, [], stage.iteration, stage.planned)
         race = Race(
-            self.evidence, self._job.settings, entrants, self._stream.onwards(0), plan.elites, stage.allowance
+            self.evidence,
+            self._job.options.race,
+            entrants,
+            self._stream.onwards(0),
+            plan.elites,
+            stage.allowance,
         )
         self._conclude(race.run(), (stage.iteration, stage.planned), plan.elites)
 
@@ -132,10 +139,10 @@ class IteratedRace:
         if not newcomers:
             return False
         spent = evidence.spending.runs
-        required = evidence.entries_seen + stage.leading if job.settings.elitist else 0
+        required = evidence.entries_seen + stage.leading if job.options.race.elitist else 0
         order = self._order(stage.leading)
         race = Race(
-            evidence, job.settings, self.elites + newcomers, order, most_elites, stage.allowance, required
+            evidence, job.options.race, self.elites + newcomers, order, most_elites, stage.allowance, required
         )
         outcome = race.run()
         if evidence.spending.runs == spent:
@@ -153,11 +160,11 @@ class IteratedRace:
 
     def _order(self, leading: int) -> Iterator[Entry]:
         job, seen = self._job, self.evidence.entries_seen
-        if job.settings.elitist:
+        if job.options.race.elitist:
             return self._stream.revisiting(
-                seen, leading, generator(job.seed, "order", len(self.elites_by_race))
+                seen, leading, generator(job.options.seed, "order", len(self.elites_by_race))
             )
-        return self._stream.onwards(0 if job.deterministic else seen)
+        return self._stream.onwards(0 if job.options.deterministic else seen)
 
     def _conclude(self, outcome: Outcome, turn: tuple[int, int] | None, most_elites: int) -> None:
         """Take the elites from a race, and put it on record. `turn` is (iteration, planned), if not final."""

@@ -21,7 +21,9 @@ class Recruiter:
         self._job = job
         self._store = store
         self._evidence = evidence
-        self._sampler = make_sampler(job.sampler, job.space, job.settings, job.seed, model)
+        self._sampler = make_sampler(
+            job.options.sampler, job.space, job.options.race, job.options.seed, model
+        )
         self._rounds = 0
         self._in_heats = runs_in_heats(job)
 
@@ -31,7 +33,7 @@ class Recruiter:
         """`count` configurations that have not run yet; fewer only when the space has no more."""
         self._rounds += 1
         taken = self._evidence.config_keys
-        rng = generator(self._job.seed, "sampler", self._rounds)
+        rng = generator(self._job.options.seed, "sampler", self._rounds)
         request = Request(count, iteration, planned, elites, self._evidence, taken, rng, self._in_heats)
         note = f"proposals/{self._rounds}"
         if (stored := self._store.note(note)) is not None:

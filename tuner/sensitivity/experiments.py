@@ -46,7 +46,7 @@ def design(
 ) -> Design:
     """As many of the parameters in `priority` as `runs` can examine soundly."""
     runs = whole_number("The number of runs to measure with", asked, 1)
-    most = len(job.instances) if job.deterministic else max(runs, _USUAL_ENTRIES)
+    most = len(job.instances) if job.options.deterministic else max(runs, _USUAL_ENTRIES)
     differing = [name for name in priority if name in differences(source, best)]
     sweeps = [(name, _sweep(job.space, job.space[name], best)) for name in priority if name in best]
     sweeps = [(name, sweep) for name, sweep in sweeps if len(sweep) > 1]
@@ -90,11 +90,13 @@ class Experiment:
         """
         job, plan = self._job, self._plan
         judging = self._entries("judging")
-        choosing = judging if job.deterministic else self._entries("choosing")
+        choosing = judging if job.options.deterministic else self._entries("choosing")
         self._runner.progress.begin("Measuring", plan.entries * plan.configurations)
 
         def order(rivals: list[Configuration]) -> Costs:
-            return standing(penalised(self._costs(rivals, choosing), job.maximize), job.settings.test_name)
+            return standing(
+                penalised(self._costs(rivals, choosing), job.options.maximize), job.options.race.test_name
+            )
 
         path = ablation_path(job.space, source, best, order, plan.ablated) if source != best else []
         sweeps = [
@@ -109,17 +111,17 @@ class Experiment:
             "path": {"steps": [list(step) for step in path], "costs": costs},
             "sweeps": sweeps,
             "runs": len(self._asked) + self._retries,
-            "fresh": not job.deterministic,
-            "maximize": job.maximize,
-            "by_ranks": job.settings.test_name == "friedman",
+            "fresh": not job.options.deterministic,
+            "maximize": job.options.maximize,
+            "by_ranks": job.options.race.test_name == "friedman",
         }
 
     def _entries(self, purpose: str) -> Entries:
         """Passes over the shuffled instances. A larger experiment starts with those of a smaller one."""
         job = self._job
-        order = generator(job.seed, PHASE).permutation(len(job.instances)).tolist()
+        order = generator(job.options.seed, PHASE).permutation(len(job.instances)).tolist()
         passes = (
-            (job.instances[i], run_seed(generator(job.seed, PHASE, purpose, i, number)))
+            (job.instances[i], run_seed(generator(job.options.seed, PHASE, purpose, i, number)))
             for number in count()
             for i in order
         )
@@ -127,7 +129,7 @@ class Experiment:
 
     def _costs(self, configs: list[Configuration], entries: Entries) -> Costs:
         """With a row for each entry and a column for each configuration; NaN for a failure."""
-        settings, runner = self._job.settings, self._runner
+        settings, runner = self._job.options.race, self._runner
         candidates = runner.store.candidates(configs)
         runs = [Run(c, instance, seed, settings.cutoff) for instance, seed in entries for c in candidates]
         results, calls = runner.answer(runs, PHASE, spare_calls=self._spare - self._retries)

@@ -9,7 +9,7 @@ from ....stats.formatting import counted, format_p, listed
 from ....stats.ranking import Floats
 from ....stats.tables import Cell, Table, number, p_value
 from ....tuner.sensitivity.measurement import ALPHA, Measurement
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.gains import plot_path
 from ..values import change, percent
@@ -23,11 +23,11 @@ _HOW = (
 )
 
 
-def source_name(tuning: Tuning) -> str:
+def source_name(tuning: TuningResult) -> str:
     return "the defaults" if tuning.default else "the first configuration tried"
 
 
-def estimated_section(tuning: Tuning) -> Section:
+def estimated_section(tuning: TuningResult) -> Section:
     if not tuning.sensitivity.reliable or len(path := tuning.sensitivity.ablation) < 2:
         return Section("", [])
     title = "Ablation by the model" if tuning.measurement else "Ablation"
@@ -65,7 +65,7 @@ def estimated_section(tuning: Tuning) -> Section:
     return Section(title, [*blocks, figure, Folded("The numbers", [table])], "estimated")
 
 
-def measured_section(tuning: Tuning) -> Section:
+def measured_section(tuning: TuningResult) -> Section:
     measurement = tuning.measurement
     if measurement is None or measurement.ablation.empty:
         return Section("", [])
@@ -97,7 +97,7 @@ def mean_cost(cost: float, failures: int) -> Cell:
     return Cell(f"{failures} failed", "") if failures else number(cost, ".5g")
 
 
-def _measured_table(tuning: Tuning, measurement: Measurement) -> Table:
+def _measured_table(tuning: TuningResult, measurement: Measurement) -> Table:
     path = measurement.ablation
     rows = []
     for step, row in zip([f"({source_name(tuning)})", *_steps(path)], path.to_dict("records"), strict=True):
@@ -130,7 +130,7 @@ def _steps(path: pd.DataFrame) -> list[str]:
     return [change(*row) for row in path[["parameters", "old", "new"]].to_numpy()[1:]]
 
 
-def _most_of_the_gain(tuning: Tuning, path: pd.DataFrame, shares: Floats) -> str:
+def _most_of_the_gain(tuning: TuningResult, path: pd.DataFrame, shares: Floats) -> str:
     """Names only the steps that are clear, and no more of them than it takes."""
     over, total = f"the gain over {source_name(tuning)}", sum(map(len, path["parameters"]))
     if total == 1:
@@ -149,7 +149,7 @@ def _most_of_the_gain(tuning: Tuning, path: pd.DataFrame, shares: Floats) -> str
     return f"{len(names)} of the {total} changes {verb} {amount} of {over}: {listed(names, 6)}.{rest}"
 
 
-def _moved(tuning: Tuning) -> list[str]:
+def _moved(tuning: TuningResult) -> list[str]:
     start, default = tuning.background.source(tuning.default, tuning.best) or {}, tuning.default or {}
     outside = [name for name in default if name in start and start[name] != default[name]]
     text = (

@@ -9,7 +9,7 @@ from ....stats.tables import Heading, Table
 from ....tuner.sensitivity.effects import TOLERANCE
 from ....tuner.sensitivity.frames import value_at
 from ....tuner.space import Categorical, Parameter
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.effects import plot_effects, plot_pair, plot_small_effects
 from ..plots.scales import PANELS, batches
@@ -26,7 +26,7 @@ _OTHERS = " The other parameters are as tuned; the dotted line averages over all
 _FORBIDDEN = " Values that the rules forbid there are left out."
 
 
-def section(tuning: Tuning) -> Section:
+def section(tuning: TuningResult) -> Section:
     if not tuning.sensitivity.reliable:
         return Section("", [])
     ranges, effects = tuning.sensitivity.ranges, tuning.sensitivity.effects
@@ -63,7 +63,7 @@ def section(tuning: Tuning) -> Section:
     return Section("Effects", blocks, "estimated")
 
 
-def _edges(tuning: Tuning) -> list[Caution]:
+def _edges(tuning: TuningResult) -> list[Caution]:
     ranges = tuning.sensitivity.ranges
     edges = [
         f"{name} ({edge} end, {estimate(tuning.space[name], best)})"
@@ -74,7 +74,7 @@ def _edges(tuning: Tuning) -> list[Caution]:
     return [Caution(text)] if edges else []
 
 
-def _ranges(tuning: Tuning, name: str, part: slice) -> Table:
+def _ranges(tuning: TuningResult, name: str, part: slice) -> Table:
     rows = []
     for key, best, good, clear, edge in tuning.sensitivity.ranges.iloc[part].to_numpy():
         parameter = tuning.space[key]
@@ -107,7 +107,7 @@ def _good(parameter: Parameter, good: Sequence[Any]) -> str:
     return ", ".join(" to ".join(ends) for ends in stretches)
 
 
-def _maps(tuning: Tuning, tuned: dict[str, float], default: dict[str, float]) -> list[Figure]:
+def _maps(tuning: TuningResult, tuned: dict[str, float], default: dict[str, float]) -> list[Figure]:
     pairs, cells = tuning.sensitivity.pairs, tuning.sensitivity.pair_effects
     count = min(max(sum(pairs["matters"]), _FEWEST_MAPS), _MOST_MAPS)
     figures = []

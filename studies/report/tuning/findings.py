@@ -7,20 +7,20 @@ from ....stats.tables import Part, Table
 from ....tuner.samplers.model.encoding import Encoding
 from ....tuner.sensitivity.ablation import within
 from ....tuner.sensitivity.measurement import ALPHA
-from ....tuner.space import Configuration, Parameter
-from ...tuning.result import Tuning
+from ....tuner.space import Configuration
+from ...tuning.result import TuningResult
 from ..values import percent
 
 _BAR_WIDTH, _MOST_BARS = 20, 5
 _MOST_NAMED, _MOST_OF_THE_VARIANCE = 4, 0.8
 
 
-def gain_is_validated(tuning: Tuning) -> bool:
+def gain_is_validated(tuning: TuningResult) -> bool:
     test = tuning.validation and tuning.validation.overall
     return bool(test and test.p < ALPHA and test.r_plus > test.r_minus)
 
 
-def mattering(tuning: Tuning) -> list[str]:
+def mattering(tuning: TuningResult) -> list[str]:
     """By the model, the most important first."""
     if not tuning.sensitivity.reliable:
         return []
@@ -28,14 +28,7 @@ def mattering(tuning: Tuning) -> list[str]:
     return importance.loc[importance["matters"], "parameter"].tolist()
 
 
-def by_importance(tuning: Tuning) -> list[Parameter]:
-    """The free parameters; as declared where the model cannot rank them."""
-    ranked = tuning.sensitivity.importance["parameter"].tolist() if tuning.sensitivity.reliable else []
-    others = [p for p in tuning.space if not p.fixed and p.name not in ranked]
-    return [*(tuning.space[name] for name in ranked), *others]
-
-
-def places(tuning: Tuning, config: Configuration | None) -> dict[str, float]:
+def places(tuning: TuningResult, config: Configuration | None) -> dict[str, float]:
     """The active parameters on their unit scales, without values that lie outside the ranges."""
     inside = config and within(tuning.space, config, tuning.best)
     if not (config and inside):
@@ -48,7 +41,7 @@ def places(tuning: Tuning, config: Configuration | None) -> dict[str, float]:
     }
 
 
-def what_matters(tuning: Tuning) -> str:
+def what_matters(tuning: TuningResult) -> str:
     """One sentence."""
     if tuning.measurement:
         tests = tuning.measurement.sweep_tests.sort_values("p")
@@ -66,7 +59,7 @@ def what_matters(tuning: Tuning) -> str:
     return "No parameter is shown to matter."
 
 
-def terminal_summary(tuning: Tuning, encoding: str | None) -> list[Part]:
+def terminal_summary(tuning: TuningResult, encoding: str | None) -> list[Part]:
     names = mattering(tuning)[:_MOST_BARS]
     if not names:
         return [what_matters(tuning)]

@@ -9,7 +9,7 @@ from ....stats.formatting import listed
 from ....stats.tables import Table
 from ....tuner.sensitivity.model import FOLDS
 from ....tuner.targets.programs import command_text
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ..page import Block, Caution, Code, Figure, Folded, Section
 from ..plots.importance import plot_held_out, plot_shares
 from ..plots.scales import short
@@ -25,7 +25,7 @@ _SCORES = (
 )
 
 
-def section(tuning: Tuning) -> Section:
+def section(tuning: TuningResult) -> Section:
     sensitivity = tuning.sensitivity
     held_out = Figure(
         "held-out",
@@ -70,7 +70,7 @@ def section(tuning: Tuning) -> Section:
     return Section(_TITLE, [*blocks, *_how_to_measure(tuning), Folded("The numbers", tables)], "estimated")
 
 
-def _how_to_measure(tuning: Tuning) -> list[Block]:
+def _how_to_measure(tuning: TuningResult) -> list[Block]:
     origin = tuning.background.origin
     if tuning.measurement or not tuning.background.finished:
         return []
@@ -80,7 +80,7 @@ def _how_to_measure(tuning: Tuning) -> list[Block]:
     return [Code("To test the parameters with real runs, such as 2,000", call)]
 
 
-def _findings(tuning: Tuning) -> str:
+def _findings(tuning: TuningResult) -> str:
     names, pairs, free = mattering(tuning), tuning.sensitivity.pairs, len(tuning.space.free)
     text = "No single parameter has a clear effect."
     if names:

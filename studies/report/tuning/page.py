@@ -4,12 +4,12 @@ from matplotlib.figure import Figure as Drawing
 
 from ...._errors import unknown
 from ....stats.figures.canvas import root_figure
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ..page import Figure, Page
 from . import ablation, effects, importance, record, search, sweeps, validation, verdict
 
 
-def tuning_page(tuning: Tuning) -> Page:
+def tuning_page(tuning: TuningResult) -> Page:
     sections = [
         verdict.section(tuning),
         validation.section(tuning),
@@ -24,7 +24,7 @@ def tuning_page(tuning: Tuning) -> Page:
     return Page("Tuning report", tuning.title, sections)
 
 
-def tuning_figure(tuning: Tuning, name: str) -> Drawing:
+def tuning_figure(tuning: TuningResult, name: str) -> Drawing:
     figures = {block.name: block for block in tuning_page(tuning).blocks() if isinstance(block, Figure)}
     if name not in figures:
         raise unknown("figure", name, figures)

@@ -1,12 +1,12 @@
 """What went wrong, what it cost, and how to repeat it."""
 
 from ....stats.tables import Cell, Heading, Table, number
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ..page import Block, Section
 from ..record import duration, failure_blocks, repetition_blocks
 
 
-def section(tuning: Tuning) -> Section:
+def section(tuning: TuningResult) -> Section:
     background, setup = tuning.background, tuning.background.setup
     failures = tuning.failures
     where = [

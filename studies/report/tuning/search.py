@@ -11,16 +11,16 @@ from ....stats.ranking import Floats
 from ....stats.tables import Table, number
 from ....tuner.space import Configuration
 from ...tuning.own_summary import elites_table
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ..page import Block, Figure, Folded, Section
 from ..plots.search import plot_elites, plot_narrowing, plot_progress, plot_races
-from .findings import by_importance, places
+from .findings import places
 
 _TITLE = "The search"
 _MOST_PARAMETERS, _MOST_EARLIER = 15, 25
 
 
-def section(tuning: Tuning) -> Section:
+def section(tuning: TuningResult) -> Section:
     search = tuning.search
     races, sampled = search.races, search.sampled
     if races.empty:
@@ -37,7 +37,7 @@ def section(tuning: Tuning) -> Section:
     )
 
 
-def _account(tuning: Tuning, races: int, configurations: int) -> str:
+def _account(tuning: TuningResult, races: int, configurations: int) -> str:
     certainty = tuning.certainty
     if not tuning.sensitivity.reliable:  # then neither is the model that judged the progress
         certainty = certainty._replace(improving=None)
@@ -45,8 +45,8 @@ def _account(tuning: Tuning, races: int, configurations: int) -> str:
     return " ".join([tried, *certainty.lines()])
 
 
-def _figures(tuning: Tuning, races: pd.DataFrame, sampled: pd.DataFrame) -> list[Block]:
-    parameters, which = by_importance(tuning)[:_MOST_PARAMETERS], ""
+def _figures(tuning: TuningResult, races: pd.DataFrame, sampled: pd.DataFrame) -> list[Block]:
+    parameters, which = tuning.by_importance[:_MOST_PARAMETERS], ""
     if len(parameters) < len(tuning.space.free):
         chosen = "most important" if tuning.sensitivity.reliable else "first"
         which = f" Shown are the {len(parameters)} {chosen} parameters."

@@ -5,7 +5,7 @@ from functools import partial
 from ....stats.formatting import counted, listed
 from ....stats.tables import Cell, Table, number, p_value
 from ....tuner.sensitivity.measurement import ALPHA, Measurement
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ...tuning.summary import value_cell
 from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.gains import plot_sweeps
@@ -14,7 +14,7 @@ from ..values import brief
 from .ablation import mean_cost
 
 
-def section(tuning: Tuning) -> Section:
+def section(tuning: TuningResult) -> Section:
     measurement = tuning.measurement
     if measurement is None or measurement.sweeps.empty:
         return Section("", [])

@@ -7,10 +7,10 @@ import numpy as np
 from ....stats.formatting import counted
 from ....stats.pairwise import paired_gains
 from ....stats.tables import Table, number
-from ...tuning.measuring import DEFAULT, TUNED
 from ...tuning.own_summary import costs_table
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ...tuning.summary import wilcoxon_table
+from ...tuning.validating import DEFAULT, TUNED
 from ...tuning.validation import Validation
 from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.gains import plot_problem_gains
@@ -18,7 +18,7 @@ from ..plots.gains import plot_problem_gains
 _TITLE = "Validation"
 
 
-def section(tuning: Tuning) -> Section:
+def section(tuning: TuningResult) -> Section:
     validation = tuning.validation
     if validation is None:
         remedy = (

@@ -4,17 +4,17 @@ from ....stats.formatting import counted, format_p
 from ....stats.tables import Table
 from ....tuner.sensitivity.measurement import ALPHA
 from ....tuner.targets.programs import command_text
-from ...tuning.result import Tuning
+from ...tuning.result import TuningResult
 from ...tuning.summary import values_table
 from ..page import Block, Caution, Code, Folded, Lead, Section
 from ..values import domain
 from .ablation import source_name
-from .findings import by_importance, mattering, what_matters
+from .findings import mattering, what_matters
 
 _MOST_VALUES = 15
 
 
-def section(tuning: Tuning) -> Section:
+def section(tuning: TuningResult) -> Section:
     blocks: list[Block] = [Lead(f"{_gain(tuning)} {what_matters(tuning)}")]
     if not tuning.background.finished:
         blocks.append(
@@ -30,7 +30,7 @@ def section(tuning: Tuning) -> Section:
     return Section("Verdict", [*blocks, *_values(tuning), *_usage(tuning)])
 
 
-def _gain(tuning: Tuning) -> str:
+def _gain(tuning: TuningResult) -> str:
     if tuning.validation and tuning.validation.overall:
         return tuning.validation.verdict
     if tuning.default == tuning.best:
@@ -45,7 +45,7 @@ def _gain(tuning: Tuning) -> str:
     return "No gain is claimed, since the tuned settings were not validated against the defaults."
 
 
-def _values(tuning: Tuning) -> list[Block]:
+def _values(tuning: TuningResult) -> list[Block]:
     """A long list is folded, behind the parameters that matter."""
     plain = values_table(tuning)
     rows = {p.name: [*row, domain(p)] for p, row in zip(tuning.space, plain.rows, strict=True)}
@@ -57,7 +57,7 @@ def _values(tuning: Tuning) -> list[Block]:
     whole = Table(plain.name, plain.caption, [*plain.columns, "Range"], rows.values(), note)
     if len(rows) <= _MOST_VALUES or not mattering(tuning):
         return [whole]
-    leading = [rows[p.name] for p in by_importance(tuning)[: max(8, len(mattering(tuning)))]]
+    leading = [rows[p.name] for p in tuning.by_importance[: max(8, len(mattering(tuning)))]]
     caption = f"{plain.caption}. Its {len(leading)} most important parameters, by estimate"
     return [
         Table("main-values", caption, whole.columns, leading),
@@ -65,7 +65,7 @@ def _values(tuning: Tuning) -> list[Block]:
     ]
 
 
-def _usage(tuning: Tuning) -> list[Block]:
+def _usage(tuning: TuningResult) -> list[Block]:
     values = repr(tuning.best)
     target, finished = tuning.background.setup["target"], tuning.background.finished
     if tuning.own_target or "algorithm" not in target:

@@ -7,9 +7,9 @@ import pytest
 
 from racetune.cli.main import main
 from racetune.stats.tables import Table
+from racetune.studies.api.tuning import Tuning
 from racetune.studies.report.page import Folded, Page, Section
 from racetune.studies.report.writing import write_page
-from racetune.studies.tuning.result import Tuning
 
 MARKUP = "<script>alert(1)</script>"
 SOLVER = "import sys; print(float(sys.argv[-1]) + 1)"

@@ -7,8 +7,9 @@ from racetune.algorithms import ALGORITHMS, get_algorithm
 from racetune.studies.evaluations import Evaluations
 from racetune.studies.tuning.on_suites import SuiteChoices, suite_study
 from racetune.studies.tuning.optimiser_space import optimiser_space
-from racetune.studies.tuning.study import carry_out
+from racetune.studies.tuning.study import run_study
 from racetune.tuner.budget import Budget
+from racetune.tuner.options import Options
 from racetune.tuner.progress import Progress
 
 RMA = get_algorithm("rma-ls-cma")
@@ -16,11 +17,14 @@ RMA = get_algorithm("rma-ls-cma")
 
 def study(budget=60, validation_runs=None, max_evals=500, **choices):
     usual = {"suites": ["cec2005"], "evaluations": Evaluations.read(str(max_evals))}
-    return suite_study(SuiteChoices(**usual | choices), Budget(budget), validation_runs)
+    return suite_study(
+        SuiteChoices(**usual | choices),
+        Options(budget=Budget(budget), validation_runs=validation_runs, workers=2),
+    )
 
 
 def finished(study):
-    return carry_out(study, None, 2, Progress())
+    return run_study(study, Progress())
 
 
 def test_the_main_jobs_space_is_table_7_of_the_paper():

@@ -11,7 +11,7 @@ def test_only_a_finalist_as_good_as_the_winner_is_called_tied(test):
     def cost(run):
         return 5 * (run.candidate.config["c"] == 2) + noise(run[:3])
 
-    tuning = race(target := Recording(cost), 100, space=THREE, settings=RaceSettings(test=test))
+    tuning = race(target := Recording(cost), 100, space=THREE, race=RaceSettings(test=test))
     sure = tuning.certainty
     (twin,) = sure.tied
     assert {tuning.evidence.candidates[id].config["c"] for id in (twin, sure.winner)} == {0, 1}

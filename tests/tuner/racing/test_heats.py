@@ -8,10 +8,9 @@ import pytest
 
 from racetune import Categorical, Integer, RaceSettings, Real, Space
 from racetune.tuner.budget import Budget
-from racetune.tuner.job import Job
 from racetune.tuner.racing.outline import plan_line
 from racetune.tuner.samplers.model import quality
-from tuning_kit import PLANE, Recording, bowl, noise, numbered
+from tuning_kit import Recording, bowl, job_for, noise
 from tuning_kit import race as race_with
 
 race = partial(race_with, sampler="model")
@@ -60,13 +59,13 @@ def test_a_model_of_a_subset_still_finds_the_optimum(monkeypatch):
 
 
 def test_a_race_option_brings_back_iraces_schedule_even_at_its_default_value():
-    tuning = race(Recording(), 300, settings=RaceSettings(first_test=5))
+    tuning = race(Recording(), 300, race=RaceSettings(first_test=5))
     assert min(step for record in tuning.records for _, step in record["eliminated"]) == 5
     assert min(map(len, tuning.evidence.costs.values())) == 5
 
 
 def test_the_options_that_heats_understand_are_kept():
-    tuning = race(target := Recording(), 301, settings=RaceSettings(min_survivors=7, post_selection=False))
+    tuning = race(target := Recording(), 301, race=RaceSettings(min_survivors=7, post_selection=False))
     assert {len(record["elites"]) for record in tuning.records} == {7}
     assert tuning.records[-1]["iteration"] is not None
     assert len(target.calls) == 301
@@ -122,12 +121,12 @@ def test_rare_disasters_count_where_the_goal_is_a_mean(test, risky):
         return 1000 if disaster else 1 + x + 0.05 * noise(run[:3])
 
     for seed in (1, 2, 3):
-        tuning = race(Recording(running_time), 600, seed=seed, settings=RaceSettings(test=test))
+        tuning = race(Recording(running_time), 600, seed=seed, race=RaceSettings(test=test))
         assert (tuning.elites[0].config["x"] < 0.5) == risky
 
 
 def test_the_printed_plan_is_the_one_that_is_followed():
-    job = partial(Job, target=Recording(), space=PLANE, instances=numbered(20), budget=Budget(400))
+    job = partial(job_for, Recording(), budget=400)
     opening, *heats, _ = race(Recording(), 400).records
     line = plan_line(job(sampler="model"))
     assert line.startswith(

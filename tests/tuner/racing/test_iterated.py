@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 from racetune import Capping, Categorical, InputError, Integer, RaceSettings, Real, Space, WorkError
 from racetune.tuner.budget import Budget
-from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.runs import Result
 from racetune.tuner.samplers import SAMPLERS
 from tuning_kit import Recording, bowl, noise
@@ -64,7 +63,7 @@ def test_any_settings_keep_to_the_budget(race, budget, instances, deterministic,
         return Result(failure="flaky") if fails else bowl(run)
 
     target = Recording(flaky)
-    fields = {"deterministic": deterministic, "settings": settings, "failures": FailurePolicy(retries)}
+    fields = {"deterministic": deterministic, "race": settings, "retries": retries}
     tuning = race(target, budget, instances=instances, **fields)
     assert len(set(target.signatures())) == len(target.calls) == tuning.evidence.spending.runs
     assert len(target.calls) <= budget if deterministic else len(target.calls) == budget
@@ -164,7 +163,7 @@ def test_a_broken_target_stops_early_and_can_be_mended_in_place(race, tmp_path):
 
 def test_one_broken_instance_does_not_stop_a_tuning_even_if_it_comes_first(race):
     target = Recording(lambda run: bowl(run) if run.instance.value else Result(failure="corrupt file"))
-    assert distance(race(target, 1000, settings=RaceSettings(shuffle=False))) < 0.1
+    assert distance(race(target, 1000, race=RaceSettings(shuffle=False))) < 0.1
 
 
 def test_a_target_that_breaks_down_later_stops_the_tuning(race):
@@ -189,7 +188,7 @@ def test_a_time_budget_is_kept_and_capping_makes_more_of_it(race):
     configurations = {}
     for capping in (None, Capping(digits=2)):
         settings = RaceSettings(cutoff=30, capping=capping)
-        tuning = race(target := Recording(timed), Budget(4000, "time"), settings=settings)
+        tuning = race(target := Recording(timed), Budget(4000, "time"), race=settings)
         assert 3600 < sum(timed(run).time for run in target.calls) < 4200
         assert distance(tuning) < 0.1
         configurations[capping is not None] = len(tuning.evidence.candidates)

@@ -5,24 +5,20 @@ from ...tuner.job import Job
 from ...tuner.progress import Progress
 from ...tuner.sensitivity.experiments import PHASE, Experiment, design
 from ...tuner.sensitivity.measurement import Measurement
-from ...tuner.store import open_store
-from ...tuner.workers import Where, backend_of
-from ..report.tuning.findings import by_importance
-from .result import Tuning
-from .study import runner_of
+from ...tuner.workers import backend_of
+from ..tuning.result import TuningResult
+from ..tuning.study import runner_of, store_of
 
 
-def measure_tuning(
-    tuning: Tuning, job: Job, runs: float, workers: Where, progress: Progress, same_target: bool = False
-) -> Measurement:
+def measure_tuning(tuning: TuningResult, job: Job, runs: float, progress: Progress) -> Measurement:
     """The runs and their outcome go into the tuning's store, if it has a folder."""
     if not tuning.background.finished:
         raise InputError("Only a finished tuning can be measured. Repeat its command, and let it end.")
     source = tuning.background.source(tuning.default, tuning.best)
-    plan = design(job, source, tuning.best, [p.name for p in by_importance(tuning)], runs)
+    plan = design(job, source, tuning.best, [p.name for p in tuning.by_importance], runs)
     with (
-        backend_of(workers) as backend,
-        open_store(tuning.out, job.setup(), harmless=["target"] if same_target else []) as store,
+        backend_of(job.options.workers) as backend,
+        store_of(job, tuning.out) as store,
         runner_of(job, store, backend, progress) as runner,
     ):
         progress.say(

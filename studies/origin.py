@@ -7,8 +7,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ... import __version__
-from ...tuner.store import Store
+from .. import __version__
+from ..tuner.store import Store
 
 _NOTE = "origin"
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "optuna")

@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import InputError
-from ...tuner.failures import FailurePolicy, OnError
+from ...tuner.failures import OnError
+from ...tuner.options import Options
 from ...tuner.progress import Progress, RaceSummary
 from ...tuner.samplers import DEFAULT_SAMPLER
 from ...tuner.seeds import DEFAULT_SEED
 from ...tuner.settings import RaceSettings
 from ...tuner.space import Space
-from .failure_summary import warn_of_failures
-from .own_targets import Initial, OwnChoices, function_study, one_budget
-from .result import Tuning
-from .study import carry_out
+from ..tuning.failure_summary import warn_of_failures
+from ..tuning.own_targets import Initial, OwnInputs, function_study, one_budget
+from .tuning import Tuning, tune_and_report
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -76,32 +76,13 @@ def tune(
         progress: Print the plan, and a line for each race, on standard error.
         report: Write report.html into `out`.
     """
+    arguments = locals()
     limit = one_budget({"budget": budget, "time_limit": time_limit, "time_budget": time_budget})
     if limit is None:
         raise InputError("Say how much to spend: budget=1000 for runs, or time_limit=600 for seconds.")
-    choices = OwnChoices(
-        space=space,
-        instances=instances,
-        test_instances=test_instances,
-        initial=initial,
-        validation_runs=validation_runs,
-        timeout=timeout,
-        settings=RaceSettings() if race is None else race,
-    )
-    study = function_study(
-        target,
-        choices,
-        workers,
-        budget=limit,
-        seed=seed,
-        sampler=sampler,
-        failures=FailurePolicy(retries, on_error),
-        deterministic=deterministic,
-        maximize=maximize,
-    )
-    tuning = carry_out(
-        study, out, workers, _Printed() if progress else Progress(), same_target, run_ahead, report
-    )
+    options = Options.among(arguments, budget=limit)
+    study = function_study(target, OwnInputs(space, instances, test_instances), options)
+    tuning = tune_and_report(study, _Printed() if progress else Progress())
     warn_of_failures(tuning.failures, tuning.out)
     if tuning.validation_error:
         _log.warning("%s", tuning.validation_error)

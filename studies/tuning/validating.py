@@ -52,8 +52,8 @@ def measure(
     for elites in reversed(elites_by_race if plan.of_every_race else elites_by_race[-1:]):
         contestants |= {f"#{c.id}": c for c in elites[: plan.elites] if c.id != contestants[TUNED].id}
     # The budget is in the seeds, so that a tuning that is extended is judged afresh.
-    purpose = (job.seed, PHASE, str(job.budget.amount))
-    rows = measure_configurations(contestants, plan, purpose, job.settings, runner)
+    purpose = (job.options.seed, PHASE, str(job.options.budget.amount))
+    rows = measure_configurations(contestants, plan, purpose, job.options.race, runner)
     instances = [instance.describe() for instance in plan.instances]
     runner.store.keep(PHASE, {"unseen": plan.unseen, "instances": instances, "rows": rows})
 

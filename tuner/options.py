@@ -1,0 +1,66 @@
+"""The options of a tuning. Each is declared here once, and all travel together."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Self
+
+from .._errors import InputError, whole_number
+from .budget import Budget
+from .failures import FailurePolicy, OnError
+from .samplers import DEFAULT_SAMPLER, sampler_name
+from .seeds import DEFAULT_SEED
+from .settings import RaceSettings, positive_number
+from .workers import Where
+
+if TYPE_CHECKING:
+    from optuna.samplers import BaseSampler
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """`tune` documents them. A keyword or a flag of the same name arrives here by itself."""
+
+    budget: Budget
+
+    # The search
+    seed: int = DEFAULT_SEED
+    sampler: "str | BaseSampler" = DEFAULT_SAMPLER
+    race: RaceSettings = field(default_factory=RaceSettings)
+    initial: Any = None  # as the user gave it; `Job.initial` has the configurations
+
+    # The target
+    maximize: bool = False
+    deterministic: bool = False
+    timeout: float | None = None
+    retries: int = 0
+    on_error: OnError = "continue"
+    same_target: bool = False
+
+    # The work round the search
+    workers: Where = None
+    run_ahead: bool = False
+    validation_runs: int | None = None
+    out: str | os.PathLike[str] | None = None
+    report: bool = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seed", whole_number("seed", self.seed, 0))
+        if self.timeout is not None:
+            object.__setattr__(self, "timeout", positive_number("timeout", self.timeout))
+        sampler_name(self.sampler)
+        FailurePolicy(self.retries, self.on_error)
+        if not isinstance(self.race, RaceSettings):
+            raise InputError(f"race must be a RaceSettings, not {type(self.race).__name__}.")
+        if self.maximize and self.race.capping:
+            raise InputError("Capping minimises running time, so it cannot be used with maximize. Drop one.")
+
+    @classmethod
+    def among(cls, values: Mapping[str, Any], **converted: Any) -> Self:
+        """From those of the `values` that are named like an option; None leaves one at its default."""
+        given = {**values, **converted}
+        return cls(**{f.name: given[f.name] for f in fields(cls) if given.get(f.name) is not None})
+
+    @property
+    def failures(self) -> FailurePolicy:
+        return FailurePolicy(self.retries, self.on_error)
