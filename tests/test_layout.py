@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -44,6 +45,22 @@ def test_imports_follow_the_arrows(folder):
             assert module[0] in {folder, *MAY_IMPORT[folder]} or module[0].startswith("_"), (file, module)
             if (folder, module[0]) == ("algorithms", "suites"):
                 assert module[1] in ("objective", "problem"), (file, module)
+
+
+def imported_files(file):
+    """The file that each import names: a module, or a package's `__init__.py`."""
+    for module in imported_modules(file):
+        paths = ROOT.joinpath(*module), ROOT.joinpath(*module[:-1])
+        candidates = (each for path in paths for each in (path / "__init__.py", path.with_suffix(".py")))
+        yield next(each for each in candidates if each.is_file())
+
+
+def test_spaces_and_the_readers_of_irace_import_in_one_direction():
+    space, irace = ROOT / "tuner/space", ROOT / "tuner/irace"
+    imports = {file: set(imported_files(file)) for folder in (space, irace) for file in folder.rglob("*.py")}
+    for file in space.rglob("*.py"):
+        assert not any(each.is_relative_to(irace) for each in imports[file]), file
+    TopologicalSorter(imports).prepare()  # raises on a circle
 
 
 def modules_after(code):

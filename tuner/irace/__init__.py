@@ -1,10 +1,9 @@
-"""Readers for irace's files, of versions 3 and 4."""
+"""Readers for irace's files, of versions 3 and 4. That of the parameters file is in `space/formats`."""
 
 from .arguments import argument_text, number_text, split_words
 from .configurations import read_configurations
 from .instances import Instance, read_instances
 from .options import OPTIONS, Scenario
-from .parameters import read_space
 from .scenario import read_scenario
 from .setups import Setup
 
@@ -18,6 +17,5 @@ __all__ = [
     "read_configurations",
     "read_instances",
     "read_scenario",
-    "read_space",
     "split_words",
 ]

@@ -5,9 +5,9 @@ import re
 from collections import Counter
 
 from ..._errors import InputError, suggestion
+from ..sources import MAX_LIST_CHARACTERS, FilePath, located, numbered_lines, place
 from ..space import Configuration, Space, Value
 from ..space.base import shown
-from .sources import MAX_LIST_CHARACTERS, FilePath, located, numbered_lines, place
 
 _FIELD = re.compile(
     r"""\s*+(?:(?P<quote>["'])(?P<quoted>(?:\\.|(?!(?P=quote)).)*+)(?P=quote)|(?P<bare>[^\s"'#][^\s#]*))"""

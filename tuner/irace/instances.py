@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..._errors import InputError
+from ..sources import MAX_LIST_CHARACTERS, FilePath, numbered_lines
 from .arguments import split_words
-from .sources import MAX_LIST_CHARACTERS, FilePath, numbered_lines
 
 
 @dataclass(frozen=True)

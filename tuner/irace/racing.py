@@ -7,8 +7,8 @@ from typing import Any
 from ..budget import Budget
 from ..racing.plan import smallest_usual_budget
 from ..settings import Capping, RaceSettings
+from ..sources import located
 from .options import FIELD_NAMES, Scenario
-from .sources import located
 
 # In an order in which each step leaves valid settings.
 _RACE_FIELDS = {

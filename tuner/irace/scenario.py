@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError, suggestion
+from ..sources import FilePath, located
 from ..space.base import shown
 from .arguments import split_words
 from .calls import FIELDS
 from .kinds import PATH, PROGRAM
 from .options import FIELD_NAMES, OPTIONS, Scenario
 from .settings import Overrides, Setting, settings_in_file, settings_in_overrides
-from .sources import FilePath, located
 
 _BUDGETS = ("maxExperiments", "minExperiments", "maxTime")
 _log = logging.getLogger("racetune")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from ..._errors import InputError, suggestion
 from ..expressions import CodeError, ExpressionError, RValue, assignments
+from ..sources import FilePath, place, read_source
 from ..space.base import is_plain, native, shown
 from .kinds import R_OBJECT
 from .options import OPTIONS
-from .sources import FilePath, place, read_source
 
 Overrides = Sequence[str] | Mapping[str, object]
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from ..._errors import InputError
 from ..space import Configuration, Space
+from ..space.formats.irace import read_irace_parameters
 from .configurations import read_configurations
 from .instances import Instance, read_instances
 from .options import FIELD_NAMES, Scenario
-from .parameters import read_space
 
 _log = logging.getLogger("racetune")
 
@@ -25,12 +25,13 @@ class Setup:
         """Reals have irace's four decimals, unless the set-up says otherwise or their bounds need more."""
         scenario = self.scenario
         self._require("parameterFile", "forbiddenFile")
-        return read_space(
+        declared = read_irace_parameters(
             scenario.parameter_file,
             forbidden_file=scenario.forbidden_file,
             digits=scenario.digits if "digits" in scenario.given else None,
             usual_digits=None if scenario.aclib else scenario.digits,
         )
+        return declared.build(Space)
 
     @cached_property
     def initial_configurations(self) -> list[Configuration]:

@@ -11,6 +11,7 @@ from ..._errors import InputError, unknown
 from .base import Configuration, Unset, Value, native, shown, value_text
 from .choices import Categorical, Ordinal
 from .enumeration import all_configurations
+from .formats.irace import read_irace_parameters
 from .ranges import Integer, Real
 from .review import check_types, doubts
 from .rules import DefinitionError, Parameter, RuleMaker, Step, in_dependency_order
@@ -67,9 +68,7 @@ class Space:
         digits: int | None = None,
     ) -> "Space":
         """Read irace's parameters file. Reals are rounded only if it, or else `digits`, asks for that."""
-        from ..irace import read_space  # the readers are built on this module
-
-        return read_space(path, forbidden_file=forbidden_file, digits=digits)
+        return read_irace_parameters(path, forbidden_file=forbidden_file, digits=digits).build(Space)
 
     def build(self, choose: Callable[[Parameter], Value]) -> Configuration | None:
         """The configuration in which `choose` gives the value of each active free parameter.

@@ -5,18 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from racetune import Categorical, InputError, Integer, Ordinal, Real
+from racetune import Categorical, InputError, Integer, Ordinal, Real, Space
 from racetune.tuner.expressions import assignments, names_in
-from racetune.tuner.irace import (
-    OPTIONS,
-    argument_text,
-    read_configurations,
-    read_instances,
-    read_scenario,
-    read_space,
-)
+from racetune.tuner.irace import OPTIONS, argument_text, read_configurations, read_instances, read_scenario
 from racetune.tuner.irace.options import FIELD_NAMES
-from racetune.tuner.irace.sources import read_source
+from racetune.tuner.sources import read_source
 from support import reference
 
 LETTERS = {Real: "r", Integer: "i", Ordinal: "o", Categorical: "c"}
@@ -32,7 +25,7 @@ def folders(key):
 
 def space_of(folder, expected):
     forbidden = folder / "forbidden.txt"
-    return read_space(
+    return Space.from_irace(
         folder / "parameters.txt",
         forbidden_file=forbidden if forbidden.exists() else None,
         digits=expected["digits_given"],
@@ -125,5 +118,5 @@ def test_an_instance_list_with_arguments():
 
 
 def test_the_spear_example_gets_its_warning(caplog):
-    read_space(reference("data/irace/irace_spear/parameters.txt"))
+    Space.from_irace(reference("data/irace/irace_spear/parameters.txt"))
     assert any('"sp.rand.var.dec.scaling"' in text and '= "0.0001"' in text for text in caplog.messages)

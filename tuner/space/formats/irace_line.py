@@ -1,10 +1,12 @@
-"""One line of a parameters file: name, switch, type, domain and condition."""
+"""One line of irace's parameters file: name, switch, type, domain and condition."""
 
 import re
 
-from ..._errors import InputError
-from ..space import Categorical, Integer, Ordinal, Parameter, Real
-from ..space.base import shown
+from ...._errors import InputError
+from ..base import shown
+from ..choices import Categorical, Ordinal
+from ..ranges import Integer, Real
+from ..rules import Parameter
 
 _EXAMPLE = 'A line reads like: size "--size " i (1, 100) | method == "tabu"'
 _NAME = re.compile(r'[\w.\u0300-\u036f]++(?=[\s"]|$)')

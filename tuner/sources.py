@@ -1,12 +1,12 @@
-"""What all the readers share: bounded text, and errors that give the file and the line."""
+"""For the readers of spaces and scenarios: bounded text, and errors that give the file and the line."""
 
 import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..._errors import InputError
-from ...stats.text_files import decode, read_bytes
+from .._errors import InputError
+from ..stats.text_files import decode, read_bytes
 
 MAX_CHARACTERS = 1_000_000
 MAX_LIST_CHARACTERS = 20_000_000  # instances and configurations

@@ -1,17 +1,17 @@
-"""The parameters file with its sections, and the forbidden file of irace 3."""
+"""irace's parameters file with its sections, and the forbidden file of irace 3."""
 
 import logging
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-from ..._errors import InputError, suggestion, whole_number
-from ..expressions import ExpressionError, split_expressions
-from ..space import Categorical, Ordinal, Parameter, Real, Space
-from ..space.base import shown
-from ..space.ranges import MAX_DIGITS
-from ..space.rules import DefinitionError
-from .declarations import parse_declaration
-from .sources import FilePath, located, numbered_lines, place, read_source
+from ...._errors import InputError, suggestion, whole_number
+from ...expressions import ExpressionError, split_expressions
+from ...sources import FilePath, located, numbered_lines, place, read_source
+from ..base import shown
+from ..choices import Categorical, Ordinal
+from ..ranges import MAX_DIGITS, Real
+from .declarations import Declarations
+from .irace_line import parse_declaration
 
 _SECTIONS = ("[forbidden]", "[global]")
 _BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|[^#])*+')
@@ -19,58 +19,37 @@ _DIGITS = re.compile(r"digits\s*(?:=|<-)\s*(\S+?)L?")
 _log = logging.getLogger("racetune")
 
 
-@dataclass
-class _Contents:
-    parameters: list[Parameter] = field(default_factory=list)
-    forbidden: list[str] = field(default_factory=list)
-    places: dict[str, str] = field(default_factory=dict)  # by parameter name
-    rule_places: dict[str, str] = field(default_factory=dict)
-    digits: int | None = None
-
-    def declare(self, parameter: Parameter, where: str) -> None:
-        self.parameters.append(parameter)
-        self.places[parameter.name] = where
-
-    def forbid(self, rule: str, where: str) -> None:
-        self.forbidden.append(rule)
-        self.rule_places.setdefault(rule, where)
-
-
-def read_space(
+def read_irace_parameters(
     path: FilePath,
     *,
     forbidden_file: FilePath | None = None,
     digits: int | None = None,
     usual_digits: int | None = None,
-) -> Space:
-    """The space that a parameters file, and perhaps a forbidden file, declare.
+) -> Declarations:
+    """What a parameters file, and perhaps a forbidden file, declare.
 
     Reals get the file's own digits, else `digits`, else `usual_digits` if their bounds need no more.
     """
     if digits is not None:
         digits = whole_number("digits", digits, 1, MAX_DIGITS)
-    contents = _read_sections(path)
+    declared, own_digits = _read_sections(path)
     if forbidden_file is not None:
-        _read_forbidden(forbidden_file, contents)
-    if digits and contents.digits and digits != contents.digits:
-        _log.warning("%s sets digits = %d under [global], which wins over %d.", path, contents.digits, digits)
-    parameters: list[Parameter] = []
-    for parameter in contents.parameters:
-        where = contents.places[parameter.name]
+        _read_forbidden(forbidden_file, declared)
+    if digits and own_digits and digits != own_digits:
+        _log.warning("%s sets digits = %d under [global], which wins over %d.", path, own_digits, digits)
+    for index, parameter in enumerate(declared.parameters):
+        where = declared.places[parameter.name]
         if isinstance(parameter, Real):
-            parameter = _rounded(parameter, contents.digits or digits, usual_digits, where)
+            declared.parameters[index] = _rounded(parameter, own_digits or digits, usual_digits, where)
         elif isinstance(parameter, Categorical | Ordinal):
             _warn_of_odd_values(parameter, where)
-        parameters.append(parameter)
-    try:
-        return Space(parameters, contents.forbidden)
-    except DefinitionError as error:
-        where = contents.places.get(error.parameter or "") or contents.rule_places.get(error.rule or "", path)
-        raise InputError(f"{where}: {error}") from None
+    return declared
 
 
-def _read_sections(path: FilePath) -> _Contents:
-    contents = _Contents()
+def _read_sections(path: FilePath) -> tuple[Declarations, int | None]:
+    """The file's declarations, and the digits that it sets under [global]."""
+    declared = Declarations(path)
+    digits = None
     section = None
     for number, whole_line in numbered_lines(path):
         line = match.group().strip() if (match := _BEFORE_COMMENT.match(whole_line)) else ""
@@ -83,12 +62,12 @@ def _read_sections(path: FilePath) -> _Contents:
                         "Write [forbidden] or [global] on a line of its own."
                     )
             elif section == "[forbidden]":
-                contents.forbid(line, where)
+                declared.forbid(line, where)
             elif section == "[global]":
-                contents.digits = _global_digits(line)
+                digits = _global_digits(line)
             else:
-                contents.declare(parse_declaration(line), where)
-    return contents
+                declared.declare(parse_declaration(line), where)
+    return declared, digits
 
 
 def _global_digits(line: str) -> int:
@@ -101,10 +80,10 @@ def _global_digits(line: str) -> int:
     )
 
 
-def _read_forbidden(path: FilePath, contents: _Contents) -> None:
+def _read_forbidden(path: FilePath, declared: Declarations) -> None:
     try:
         for line, rule in split_expressions(read_source(path)):
-            contents.forbid(rule, place(path, line))
+            declared.forbid(rule, place(path, line))
     except ExpressionError as error:
         raise InputError(f"{place(path, error.line)}: {error}") from None
 
