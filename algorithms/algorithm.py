@@ -12,7 +12,7 @@ from .._errors import InputError, unknown
 from .box import Box
 from .optimiser import Optimiser
 from .python_objective import PythonObjective
-from .run import Run, new_run
+from .run import OptimiserRun, new_run
 from .settings import Setting, describe
 
 
@@ -65,7 +65,7 @@ class Algorithm:
             )
             self.search(run, {})
 
-    def search(self, run: Run, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    def search(self, run: OptimiserRun, values: Mapping[str, Any]) -> Mapping[str, Any]:
         """Carry out `run` with checked settings, and return the optimiser's own fields of the result."""
         optimiser = self._optimiser
         return optimiser.search(run, optimiser.settings(**values)) or {}

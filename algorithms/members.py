@@ -7,7 +7,7 @@ import numpy as np
 
 from .._compiling import kernel
 from ..suites.objective import Vector
-from .run import Matrix, Run, draw_start, evaluate, refuse_extra_starts, running
+from .run import Matrix, OptimiserRun, draw_start, evaluate, refuse_extra_starts, running
 from .settings import setting
 from .vectors import copy_into
 
@@ -30,13 +30,13 @@ def size_factor_setting(default: float, tuning: tuple[float, float]) -> Any:
     return setting(default, meaning, valid=(1, 1000), tuning=tuning, log=True)
 
 
-def new_members(run: Run, size: int, spare_rows: int = 0) -> Members:
+def new_members(run: OptimiserRun, size: int, spare_rows: int = 0) -> Members:
     refuse_extra_starts(run, size)
     return Members(np.zeros((size + spare_rows, len(run.box.lower))), np.full(size, math.inf))
 
 
 @kernel
-def draw_members(run: Run, members: Members) -> None:
+def draw_members(run: OptimiserRun, members: Members) -> None:
     """Fill the population: with the user's points while there are any, then at random."""
     for i in range(len(members.values)):
         if not running(run):

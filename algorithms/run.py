@@ -35,7 +35,7 @@ class Tally:
     next_budget: int  # index in BUDGETS
 
 
-class Run(NamedTuple):
+class OptimiserRun(NamedTuple):
     objective: Objective
     box: Box
     rng: Generator
@@ -56,26 +56,26 @@ def new_run(
     seed: int,
     starts: Matrix,
     stop: StopFlag,
-) -> Run:
+) -> OptimiserRun:
     tally = record(Tally)
     tally.max_evals, tally.target, tally.best_judged = max_evals, target, math.inf
     rng = Generator(np.random.SFC64(seed))
     hits, errors = np.zeros(len(TARGETS), np.int64), np.full(len(BUDGETS), math.inf)
-    return Run(objective, box, rng, starts, stop, tally, np.empty(len(box.lower)), hits, errors)
+    return OptimiserRun(objective, box, rng, starts, stop, tally, np.empty(len(box.lower)), hits, errors)
 
 
-def refuse_extra_starts(run: Run, most: int) -> None:
+def refuse_extra_starts(run: OptimiserRun, most: int) -> None:
     if len(run.starts) > most:
         raise InputError(f"x0 has {len(run.starts)} points. With these settings, give at most {most}.")
 
 
 @kernel
-def running(run: Run) -> bool:
+def running(run: OptimiserRun) -> bool:
     return not run.tally.finished
 
 
 @inlined_kernel
-def evaluate(run: Run, x: Vector) -> float:
+def evaluate(run: OptimiserRun, x: Vector) -> float:
     """The value at `x`, with +inf for NaN."""
     tally = run.tally
     if tally.finished:
@@ -102,7 +102,7 @@ def _note_progress(tally: Tally, hits: Integers, errors: Vector) -> None:
 
 
 @kernel
-def draw_start(run: Run, x: Vector) -> bool:
+def draw_start(run: OptimiserRun, x: Vector) -> bool:
     """Fill `x` with the user's next starting point and return True, or else with a uniform one."""
     if run.tally.starts_used == len(run.starts):
         draw_uniform(run.rng, run.box, x)

@@ -15,7 +15,7 @@ from .algorithm import Algorithm
 from .arguments import is_bounded, starting_points
 from .box import Box
 from .catalogue import get_algorithm
-from .run import Run, StopFlag, new_run
+from .run import OptimiserRun, StopFlag, new_run
 from .trace import MOST_EVALUATIONS, finished_trace
 
 _MESSAGES = {
@@ -70,7 +70,7 @@ def checked_budget(max_evals: object) -> int:
     return whole_number("max_evals", max_evals, 1, MOST_EVALUATIONS)
 
 
-def result_of(run: Run, extras: Mapping[str, Any]) -> OptimizeResult:
+def result_of(run: OptimiserRun, extras: Mapping[str, Any]) -> OptimizeResult:
     """A run has succeeded if it met its target, or had none and was not cut short."""
     tally, reason = run.tally, _reason(run)
     found = bool(tally.best_judged < math.inf)
@@ -85,7 +85,7 @@ def result_of(run: Run, extras: Mapping[str, Any]) -> OptimizeResult:
     )
 
 
-def _reason(run: Run) -> str:
+def _reason(run: OptimiserRun) -> str:
     tally = run.tally
     if tally.best_judged <= tally.target:
         return "target"

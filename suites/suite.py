@@ -11,7 +11,7 @@ from .._errors import InputError, whole_number
 from .problem import Problem
 
 
-class Choice(NamedTuple):
+class ProblemArguments(NamedTuple):
     """The checked arguments of `Suite.problem`."""
 
     function: int
@@ -42,7 +42,7 @@ class Suite(ABC):
         if not isinstance(noise, bool | np.bool_):
             raise InputError(f"noise must be True or False, not {noise!r}.")
         return self._problem(
-            Choice(
+            ProblemArguments(
                 self._one_of(self.functions, "function", function),
                 self._one_of(self.supported_dims, "dimension", dim),
                 self._one_of(self.instances, "instance", instance),
@@ -64,7 +64,7 @@ class Suite(ABC):
         return []
 
     @abstractmethod
-    def _problem(self, choice: Choice) -> Problem: ...
+    def _problem(self, choice: ProblemArguments) -> Problem: ...
 
     def _one_of(self, choices: Sequence[int], kind: str, given: object) -> int:
         with suppress(InputError):

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..._compiling import kernel
 from ..optimiser import Optimiser
-from ..run import Run, draw_start, evaluate, refuse_extra_starts
+from ..run import OptimiserRun, draw_start, evaluate, refuse_extra_starts
 from ..settings import setting
 from .distribution import Distribution, begin, new_distribution
 from .generation import Cma, bound_handling_setting, new_cma, next_generation
@@ -35,7 +35,7 @@ class Settings:
     )
 
 
-def one_start(run: Run, settings: Settings, offspring: int | None, parents: int | None) -> None:
+def one_start(run: OptimiserRun, settings: Settings, offspring: int | None, parents: int | None) -> None:
     dim = len(run.box.lower)
     strategy = new_strategy(dim, offspring, parents, settings.active)
     tolerances = Tolerances(settings.value_tolerance, shrinkage=1e-12, growth=1e15)
@@ -45,7 +45,7 @@ def one_start(run: Run, settings: Settings, offspring: int | None, parents: int 
 
 
 @kernel
-def descend(run: Run, cma: Cma, distribution: Distribution) -> None:
+def descend(run: OptimiserRun, cma: Cma, distribution: Distribution) -> None:
     if draw_start(run, distribution.mean):
         evaluate(run, distribution.mean)  # so that the result is no worse than the user's point
     begin(distribution)
@@ -53,7 +53,7 @@ def descend(run: Run, cma: Cma, distribution: Distribution) -> None:
         pass
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     refuse_extra_starts(run, 1)
     one_start(run, settings, settings.offspring, settings.parents)
 

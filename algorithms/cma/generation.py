@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from ..._compiling import kernel
 from ..box import Box, confine
-from ..run import Run, evaluate, running
+from ..run import OptimiserRun, evaluate, running
 from ..settings import setting
 from ..vectors import copy_into, sort_indices
 from .distribution import Distribution, Offspring, adapt, new_offspring
@@ -41,7 +41,7 @@ def new_cma(strategy: Strategy, tolerances: Tolerances, box: Box, bound_handling
 
 
 @kernel
-def next_generation(run: Run, cma: Cma, distribution: Distribution) -> bool:
+def next_generation(run: OptimiserRun, cma: Cma, distribution: Distribution) -> bool:
     """Run a generation, whose points and values stay in `cma.offspring`. Return whether to go on."""
     offspring = cma.offspring
     any_outside = _sample(run.rng, cma.box, distribution, offspring)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..optimiser import Optimiser
-from ..run import Run
+from ..run import OptimiserRun
 from ..settings import setting
 from . import cma_es
 from .strategy import default_offspring
@@ -19,7 +19,7 @@ class Settings(cma_es.Settings):
     growth: float = setting(2.0, "Factor on λ and μ at each restart.", valid=(1, 100), tuning=(1.0, 4.0))
 
 
-def _search(run: Run, settings: Settings) -> dict[str, int]:
+def _search(run: OptimiserRun, settings: Settings) -> dict[str, int]:
     dim = len(run.box.lower)
     offspring = settings.offspring or default_offspring(dim)
     scale, starts = 1.0, 0

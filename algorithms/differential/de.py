@@ -8,7 +8,7 @@ import numpy as np
 from ..._compiling import kernel
 from ..members import Members, draw_members, new_members, replace_member, size_factor_setting, size_setting
 from ..optimiser import Optimiser
-from ..run import Matrix, Run, evaluate, running
+from ..run import Matrix, OptimiserRun, evaluate, running
 from ..settings import setting
 from ..trace import Integers
 from ..vectors import index_of_smallest
@@ -48,7 +48,7 @@ class Plan(NamedTuple):
     crossover_rate: float
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     s = settings
     size = s.population or max(MOST_DONORS, round(s.population_factor * len(run.box.lower)))
     members = new_members(run, size)
@@ -57,7 +57,7 @@ def _search(run: Run, settings: Settings) -> None:
 
 
 @kernel
-def _evolve(run: Run, plan: Plan, members: Members, trials: Matrix, picks: Integers) -> None:
+def _evolve(run: OptimiserRun, plan: Plan, members: Members, trials: Matrix, picks: Integers) -> None:
     rng, (points, values) = run.rng, members
     draw_members(run, members)
     while running(run):

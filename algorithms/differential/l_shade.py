@@ -12,7 +12,7 @@ from ..box import Box
 from ..compiled import record
 from ..members import Members, draw_members, new_members, replace_member, size_factor_setting, size_setting
 from ..optimiser import Optimiser
-from ..run import Matrix, Run, evaluate, running
+from ..run import Matrix, OptimiserRun, evaluate, running
 from ..settings import setting
 from ..trace import Integers
 from ..vectors import copy_into, draw_index, index_of_largest, sort_indices
@@ -58,7 +58,7 @@ class Shade(NamedTuple):
     picks: Integers
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     s, dim = settings, len(run.box.lower)
     size = s.population or max(_LAST_SIZE, round(s.population_factor * dim))
     members = new_members(run, size, spare_rows=int(s.archive_factor * size + 0.5))
@@ -70,7 +70,7 @@ def _search(run: Run, settings: Settings) -> None:
 
 
 @kernel
-def _evolve(run: Run, members: Members, shade: Shade) -> None:
+def _evolve(run: OptimiserRun, members: Members, shade: Shade) -> None:
     rng, (points, values), counts = run.rng, members, shade.counts
     draw_members(run, members)
     while running(run):

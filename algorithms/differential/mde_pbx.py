@@ -11,7 +11,7 @@ from ..._compiling import kernel
 from ...suites.objective import Vector
 from ..members import Members, draw_members, new_members, replace_member, size_setting
 from ..optimiser import Optimiser
-from ..run import Matrix, Run, evaluate, running
+from ..run import Matrix, OptimiserRun, evaluate, running
 from ..settings import setting
 from ..trace import Integers
 from ..vectors import draw_distinct, draw_index, sort_indices
@@ -52,7 +52,7 @@ class Generation(NamedTuple):
     picks: Integers
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     s, size = settings, settings.population
     members = new_members(run, size)
     indices = (np.arange(size), np.arange(size), np.arange(4))
@@ -62,7 +62,7 @@ def _search(run: Run, settings: Settings) -> None:
 
 @kernel
 def _evolve(
-    run: Run, members: Members, generation: Generation, group: int, weight: float, rate: float
+    run: OptimiserRun, members: Members, generation: Generation, group: int, weight: float, rate: float
 ) -> None:
     rng, (points, values), size = run.rng, members, len(members.values)
     trials, weights, rates = generation.trials, generation.weights, generation.rates

@@ -11,7 +11,7 @@ from ...suites.objective import Vector
 from ..box import Box, confine
 from ..members import Members, draw_members, new_members, replace_member, size_factor_setting, size_setting
 from ..optimiser import Optimiser
-from ..run import Matrix, Run, evaluate, running
+from ..run import Matrix, OptimiserRun, evaluate, running
 from ..trace import Integers
 from ..vectors import copy_into, draw_distinct, index_of_largest, index_of_smallest
 
@@ -24,7 +24,7 @@ class Settings:
     population_factor: float = size_factor_setting(10.0, tuning=(3.0, 50.0))
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     dim = len(run.box.lower)
     size = settings.population or round(settings.population_factor * (dim + 1))
     if size <= dim:
@@ -33,7 +33,7 @@ def _search(run: Run, settings: Settings) -> None:
 
 
 @kernel
-def _evolve(run: Run, members: Members, others: Integers, trial: Vector) -> None:
+def _evolve(run: OptimiserRun, members: Members, others: Integers, trial: Vector) -> None:
     rng, (points, values) = run.rng, members
     draw_members(run, members)
     best, worst, mutating = index_of_smallest(values), index_of_largest(values), False

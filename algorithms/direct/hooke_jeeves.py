@@ -6,7 +6,7 @@ from ..._compiling import kernel
 from ..local.descent import Descent, new_descent
 from ..local.pattern import Pattern, new_pattern, pattern_search
 from ..optimiser import Optimiser
-from ..run import Run, refuse_extra_starts
+from ..run import OptimiserRun, refuse_extra_starts
 from ..settings import setting
 from .start import first_steps, start_anywhere, step_setting
 
@@ -26,7 +26,7 @@ class Settings:
     )
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     s = settings
     refuse_extra_starts(run, 1)
     _descend(new_descent(run), new_pattern(first_steps(run.box, s.step), s.reduction, s.last_step))

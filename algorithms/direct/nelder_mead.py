@@ -8,7 +8,7 @@ from ..box import confine
 from ..local.descent import UNLIMITED, Descent, new_descent, probe
 from ..local.simplex import Moves, Simplex, build_simplex, move_simplex, new_simplex
 from ..optimiser import Optimiser
-from ..run import Run, refuse_extra_starts
+from ..run import OptimiserRun, refuse_extra_starts
 from ..settings import setting
 from ..vectors import copy_into
 from .start import first_steps, start_anywhere, step_setting
@@ -36,7 +36,7 @@ class Settings:
     )
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     s = settings
     refuse_extra_starts(run, 1)
     moves, edges = Moves(s.reflection, s.expansion, s.contraction, s.shrinkage), first_steps(run.box, s.step)

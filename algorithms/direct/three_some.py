@@ -11,7 +11,7 @@ from ..box import Box, confine
 from ..differential.operators import exponential_run
 from ..local.descent import Descent, going, new_descent, probe
 from ..optimiser import Optimiser
-from ..run import Run, refuse_extra_starts
+from ..run import OptimiserRun, refuse_extra_starts
 from ..settings import setting
 from ..vectors import copy_into
 from .start import start_anywhere
@@ -59,7 +59,7 @@ class Plan(NamedTuple):
     short_sweeps: int
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     s, dim = settings, len(run.box.lower)
     refuse_extra_starts(run, 1)
     long_rate, middle_rate = (0.5 ** (1 / (share * dim)) for share in (1 - s.inheritance, s.inheritance))

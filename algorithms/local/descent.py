@@ -12,26 +12,26 @@ import numpy as np
 from ..._compiling import kernel
 from ...suites.objective import Vector
 from ..compiled import inlined_kernel, record
-from ..run import Run, evaluate
+from ..run import OptimiserRun, evaluate
 from ..trace import MOST_EVALUATIONS
 from ..vectors import copy_into
 
 UNLIMITED = MOST_EVALUATIONS
 
 
-class Progress:
+class DescentState:
     value: float  # at the best point
     deadline: int  # the run's count of evaluations at which the allowance is spent
 
 
 class Descent(NamedTuple):
-    run: Run
+    run: OptimiserRun
     best: Vector
-    progress: Progress
+    progress: DescentState
 
 
-def new_descent(run: Run) -> Descent:
-    return Descent(run, np.zeros(len(run.box.lower)), record(Progress))
+def new_descent(run: OptimiserRun) -> Descent:
+    return Descent(run, np.zeros(len(run.box.lower)), record(DescentState))
 
 
 @inlined_kernel

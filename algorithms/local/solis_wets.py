@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..._compiling import kernel
 from ...suites.objective import Vector
 from ..box import confine
-from ..run import Run, evaluate, running
+from ..run import OptimiserRun, evaluate, running
 from ..vectors import copy_into
 
 _SUCCESSES_TO_DOUBLE = 5
@@ -27,7 +27,7 @@ class Climber(NamedTuple):
 
 @kernel
 def climb(
-    run: Run, climber: Climber, x: Vector, value: float, first: int, size: int, evaluations: int
+    run: OptimiserRun, climber: Climber, x: Vector, value: float, first: int, size: int, evaluations: int
 ) -> float:
     """Move `size` variables of `x`, cyclically from `first`, for so many evaluations. Return its value."""
     steps, bias, streak, move, trial = climber

@@ -11,7 +11,7 @@ from ..cma.generation import Cma, new_cma, next_generation
 from ..cma.stopping import Tolerances
 from ..cma.strategy import Strategy
 from ..compiled import implements
-from ..run import Matrix, Run, evaluate
+from ..run import Matrix, OptimiserRun, evaluate
 from ..vectors import copy_into, index_of_smallest, squared_distance
 from .loop import stretch
 from .population import NOBODY, Population, nearest_neighbour
@@ -40,7 +40,7 @@ def new_cma_chains(
 @implements(stretch, CmaChains)
 def _stretch(
     chains: CmaChains,
-    run: Run,
+    run: OptimiserRun,
     population: Population,
     regions: Regions | None,
     member: int,

@@ -10,7 +10,7 @@ import numpy as np
 from ..._compiling import kernel
 from ...suites.objective import Vector
 from ..box import draw_uniform
-from ..run import Run, draw_start, evaluate, running
+from ..run import OptimiserRun, draw_start, evaluate, running
 from ..trace import Integers
 from ..vectors import copy_into, index_of_largest
 from .population import NOBODY, Population, admit
@@ -38,7 +38,9 @@ def new_breeding(size: int, dim: int, mating_pool: int, blx_alpha: float, mutati
 
 
 @kernel
-def evolve(run: Run, population: Population, regions: Regions | None, breeding: Breeding, steps: int) -> None:
+def evolve(
+    run: OptimiserRun, population: Population, regions: Regions | None, breeding: Breeding, steps: int
+) -> None:
     """Breed `steps` children. Each competes with the member of its region, or else with the worst."""
     rng, box, points, child = run.rng, run.box, population.points, breeding.child
     worst = index_of_largest(population.values)
@@ -64,7 +66,7 @@ def evolve(run: Run, population: Population, regions: Regions | None, breeding: 
 
 
 @kernel
-def populate(run: Run, population: Population, regions: Regions | None, kept: int) -> None:
+def populate(run: OptimiserRun, population: Population, regions: Regions | None, kept: int) -> None:
     """Replace all members but `kept`: with the user's points while there are any, then at random."""
     size = len(population.values)
     if regions is not None:
@@ -84,7 +86,7 @@ def populate(run: Run, population: Population, regions: Regions | None, kept: in
 
 
 @kernel
-def settle(run: Run, population: Population, regions: Regions, member: int) -> None:
+def settle(run: OptimiserRun, population: Population, regions: Regions, member: int) -> None:
     """Give `member` the region where it now is. If that is held, the worse of the two is drawn anew."""
     points, values = population.points, population.values
     regions.keys[member] = UNPLACED
@@ -100,7 +102,7 @@ def settle(run: Run, population: Population, regions: Regions, member: int) -> N
 
 
 @kernel
-def resettle(run: Run, population: Population, regions: Regions) -> None:
+def resettle(run: OptimiserRun, population: Population, regions: Regions) -> None:
     """Place every member on a new grid. Nobody stays exhausted: that vouched for the old region."""
     for member in range(len(population.values)):
         regions.keys[member] = UNPLACED

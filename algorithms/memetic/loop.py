@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ..._compiling import kernel
 from ..compiled import generic_kernel
-from ..run import Run, refuse_extra_starts, running
+from ..run import OptimiserRun, refuse_extra_starts, running
 from ..vectors import draw_index, index_of_smallest
 from .accounts import Accounts, close_phase, new_accounts, reported, start_clock
 from .genetic import Breeding, evolve, new_breeding, populate, resettle, settle
@@ -48,7 +48,7 @@ class Memetic(NamedTuple):
 
 def stretch(
     chains: Any,
-    run: Run,
+    run: OptimiserRun,
     population: Population,
     regions: Regions | None,
     member: int,
@@ -64,7 +64,7 @@ def stretch(
 
 
 def search_with_chains(
-    run: Run,
+    run: OptimiserRun,
     settings: MemeticSettings,
     entry: Callable[..., None],
     chains: Any,
@@ -96,7 +96,7 @@ def _compile_for(entry: Any, *arguments: Any) -> None:
 
 
 @generic_kernel
-def alternate(run: Run, memetic: Memetic, chains: Any, regions: Regions | None) -> None:
+def alternate(run: OptimiserRun, memetic: Memetic, chains: Any, regions: Regions | None) -> None:
     """Algorithm 1 of Lacroix et al. (2014). The GA is charged with every random member."""
     plan, population, breeding, accounts = memetic
     values, ledger = population.values, accounts.ledger
@@ -134,7 +134,9 @@ def alternate(run: Run, memetic: Memetic, chains: Any, regions: Regions | None) 
 
 
 @kernel
-def _choose(run: Run, plan: Plan, population: Population, regions: Regions | None, accounts: Accounts) -> int:
+def _choose(
+    run: OptimiserRun, plan: Plan, population: Population, regions: Regions | None, accounts: Accounts
+) -> int:
     """The member to refine next, after a restart if none is left."""
     member = best_refinable(population)
     if member != NOBODY or not running(run):

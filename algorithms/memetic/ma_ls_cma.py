@@ -7,7 +7,7 @@ from ..._compiling import kernel
 from ..cma.generation import bound_handling_setting
 from ..cma.strategy import new_strategy, offspring_setting, parents_setting
 from ..optimiser import Optimiser
-from ..run import Run
+from ..run import OptimiserRun
 from ..settings import setting
 from .cma_chain import CmaChains, new_cma_chains
 from .loop import Memetic, alternate, search_with_chains
@@ -28,7 +28,7 @@ class Settings(MemeticSettings):
     bound_handling: str = bound_handling_setting()
 
 
-def _search(run: Run, settings: Settings) -> dict[str, Any]:
+def _search(run: OptimiserRun, settings: Settings) -> dict[str, Any]:
     strategy = new_strategy(len(run.box.lower), settings.offspring, settings.parents, active=False)
     euclidean = settings.first_step == "euclidean"
     chains = new_cma_chains(run.box, settings, strategy, settings.bound_handling, euclidean)
@@ -36,7 +36,7 @@ def _search(run: Run, settings: Settings) -> dict[str, Any]:
 
 
 @kernel
-def _alternate(run: Run, memetic: Memetic, chains: CmaChains, regions: None) -> None:
+def _alternate(run: OptimiserRun, memetic: Memetic, chains: CmaChains, regions: None) -> None:
     alternate(run, memetic, chains, regions)
 
 

@@ -11,7 +11,7 @@ from ..compiled import implements
 from ..local.descent import UNLIMITED, Descent, new_descent, start_from
 from ..local.simplex import Simplex, build_simplex, move_simplex, new_simplex
 from ..optimiser import Optimiser
-from ..run import Matrix, Run
+from ..run import Matrix, OptimiserRun
 from ..settings import setting
 from ..vectors import copy_into
 from .loop import Memetic, alternate, search_with_chains, stretch
@@ -38,7 +38,7 @@ class SimplexChains(NamedTuple):
     values: Matrix
 
 
-def _search(run: Run, settings: Settings) -> dict[str, Any]:
+def _search(run: OptimiserRun, settings: Settings) -> dict[str, Any]:
     s, dim = settings, len(run.box.lower)
     if s.ls_intensity <= 2 * (dim + 1):  # the first stretch does little more than build the simplex
         s = replace(s, grace_stretch=True)
@@ -51,7 +51,7 @@ def _search(run: Run, settings: Settings) -> dict[str, Any]:
 @implements(stretch, SimplexChains)
 def _stretch(
     chains: SimplexChains,
-    run: Run,
+    run: OptimiserRun,
     population: Population,
     regions: None,
     member: int,
@@ -72,7 +72,7 @@ def _stretch(
 
 
 @kernel
-def _alternate(run: Run, memetic: Memetic, chains: SimplexChains, regions: None) -> None:
+def _alternate(run: OptimiserRun, memetic: Memetic, chains: SimplexChains, regions: None) -> None:
     alternate(run, memetic, chains, regions)
 
 

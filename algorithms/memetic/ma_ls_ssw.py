@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..optimiser import Optimiser
-from ..run import Run
+from ..run import OptimiserRun
 from ..settings import setting
 from .loop import search_with_chains
 from .settings import MemeticSettings
@@ -20,7 +20,7 @@ class Settings(MemeticSettings):
     subgroups: int = setting(10, "Subgroups drawn in a stretch.", valid=(1, None), tuning=(1, 20))
 
 
-def _search(run: Run, settings: Settings) -> dict[str, Any]:
+def _search(run: OptimiserRun, settings: Settings) -> dict[str, Any]:
     s, dim = settings, len(run.box.lower)
     subgroup = max(1, min(s.largest_subgroup, round(s.subgroup_share * dim)))
     chains = new_solis_wets_chains(dim, s.population, subgroup, s.subgroups)

@@ -3,13 +3,13 @@
 from typing import Any
 
 from ..optimiser import Optimiser
-from ..run import Run
+from ..run import OptimiserRun
 from .loop import search_with_chains
 from .settings import MemeticSettings
 from .solis_wets_chain import alternate_with_solis_wets, new_solis_wets_chains
 
 
-def _search(run: Run, settings: MemeticSettings) -> dict[str, Any]:
+def _search(run: OptimiserRun, settings: MemeticSettings) -> dict[str, Any]:
     chains = new_solis_wets_chains(len(run.box.lower), settings.population)
     return search_with_chains(run, settings, alternate_with_solis_wets, chains)
 

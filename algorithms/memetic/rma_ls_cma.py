@@ -10,7 +10,7 @@ from ..._compiling import kernel
 from ..cma.generation import bound_handling_setting
 from ..cma.strategy import default_offspring, new_strategy
 from ..optimiser import Optimiser
-from ..run import Run
+from ..run import OptimiserRun
 from ..settings import setting
 from .cma_chain import CmaChains, new_cma_chains
 from .loop import Memetic, alternate, search_with_chains
@@ -63,7 +63,7 @@ class Settings(MemeticSettings):
     bound_handling: str = bound_handling_setting()
 
 
-def _search(run: Run, settings: Settings) -> dict[str, Any]:
+def _search(run: OptimiserRun, settings: Settings) -> dict[str, Any]:
     s, dim = settings, len(run.box.lower)
     offspring = default_offspring(dim, s.cma_lambda_factor)
     strategy = new_strategy(dim, offspring, max(1, int(offspring / s.cma_mu_divisor)), active=False)
@@ -73,7 +73,7 @@ def _search(run: Run, settings: Settings) -> dict[str, Any]:
 
 
 @kernel
-def _alternate(run: Run, memetic: Memetic, chains: CmaChains, regions: Regions) -> None:
+def _alternate(run: OptimiserRun, memetic: Memetic, chains: CmaChains, regions: Regions) -> None:
     alternate(run, memetic, chains, regions)
 
 

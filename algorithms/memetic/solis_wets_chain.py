@@ -10,7 +10,7 @@ from ...suites.objective import Vector
 from ..box import Box
 from ..compiled import implements, records
 from ..local.solis_wets import Climber, Streak, climb
-from ..run import Matrix, Run
+from ..run import Matrix, OptimiserRun
 from ..vectors import copy_into, draw_index, squared_distance
 from .loop import Memetic, alternate, stretch
 from .population import NOBODY, Population, nearest_neighbour
@@ -42,14 +42,16 @@ def new_solis_wets_chains(dim: int, slots: int, subgroup: int = WHOLE, subgroups
 
 
 @kernel
-def alternate_with_solis_wets(run: Run, memetic: Memetic, chains: SolisWetsChains, regions: None) -> None:
+def alternate_with_solis_wets(
+    run: OptimiserRun, memetic: Memetic, chains: SolisWetsChains, regions: None
+) -> None:
     alternate(run, memetic, chains, regions)
 
 
 @implements(stretch, SolisWetsChains)
 def _stretch(
     chains: SolisWetsChains,
-    run: Run,
+    run: OptimiserRun,
     population: Population,
     regions: None,
     member: int,

@@ -10,12 +10,12 @@ from ..._compiling import kernel
 from ..local.descent import Descent, new_descent, start_from
 from ..members import replace_member
 from ..optimiser import Optimiser
-from ..run import Run, running
+from ..run import OptimiserRun, running
 from ..swarm.particles import Swarm, new_swarm, scatter, visit
 from ..trace import Integers
 from ..vectors import index_of_smallest
 from .moves import Evolution, Flight, fly_unified, launch, make_trials, new_evolution, new_flight
-from .pool import METHODS, Pool, new_pool, refine
+from .pool import METHODS, LocalSearchPool, new_pool, refine
 from .selection import Roulette, choose, forget, new_roulette, reward, score
 from .settings import PATIENCE_PER_VARIABLE, Settings
 
@@ -43,7 +43,7 @@ class Mempsode(NamedTuple):
     chosen: Integers  # how often, for each method
 
 
-def _search(run: Run, settings: Settings) -> dict[str, Any]:
+def _search(run: OptimiserRun, settings: Settings) -> dict[str, Any]:
     s = settings
     plan = Plan(
         differential=s.variant == "de",
@@ -63,7 +63,7 @@ def _search(run: Run, settings: Settings) -> dict[str, Any]:
 
 
 @kernel
-def _iterate(descent: Descent, state: Mempsode, pool: Pool) -> int:
+def _iterate(descent: Descent, state: Mempsode, pool: LocalSearchPool) -> int:
     """Return the number of restarts."""
     run, rng, (plan, swarm, flight, evolution, roulette, marked, refined, chosen) = (
         descent.run,

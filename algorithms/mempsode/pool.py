@@ -26,7 +26,7 @@ _SIMPLEX_EDGE, _FIRST_PATTERN_STEP, _LAST_PATTERN_STEP = 0.5, 0.1, 1e-10  # shar
 _SIMPLEX_TOLERANCE = 1e-12**2
 
 
-class Pool(NamedTuple):
+class LocalSearchPool(NamedTuple):
     """Room for every method. None keeps anything from one search to the next."""
 
     walk: Walk
@@ -37,9 +37,9 @@ class Pool(NamedTuple):
     pattern: Pattern
 
 
-def new_pool(box: Box) -> Pool:
+def new_pool(box: Box) -> LocalSearchPool:
     dim, width = len(box.lower), box.upper - box.lower
-    return Pool(
+    return LocalSearchPool(
         new_walk(dim),
         new_curvature(dim),
         new_simplex(dim, _SIMPLEX_TOLERANCE),
@@ -50,7 +50,7 @@ def new_pool(box: Box) -> Pool:
 
 
 @generic_kernel
-def refine(descent: Descent, pool: Pool, method: int) -> None:
+def refine(descent: Descent, pool: LocalSearchPool, method: int) -> None:
     """Apply a method until it converges or the descent's allowance is spent."""
     if method != _AUTO:
         _apply(descent, pool, method)
@@ -73,7 +73,7 @@ def refine(descent: Descent, pool: Pool, method: int) -> None:
 
 
 @generic_kernel
-def _apply(descent: Descent, pool: Pool, method: int) -> None:
+def _apply(descent: Descent, pool: LocalSearchPool, method: int) -> None:
     if method in (_BFGS, _TOLMIN):
         quasi_newton(descent, pool.walk, pool.curvature, method == _TOLMIN)
     elif method == _CONGRA:

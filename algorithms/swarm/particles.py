@@ -10,7 +10,7 @@ from ...suites.objective import Vector
 from ..box import Box, confine
 from ..compiled import inlined_kernel
 from ..members import Members, draw_members, new_members, replace_member
-from ..run import Matrix, Run, evaluate
+from ..run import Matrix, OptimiserRun, evaluate
 from ..settings import setting
 from ..vectors import copy_into
 
@@ -43,13 +43,13 @@ def social_setting(default: float) -> Any:
     return setting(default, meaning, symbol="c_2", valid=(0, 10), tuning=(0.5, 2.5))
 
 
-def new_swarm(run: Run, size: int) -> Swarm:
+def new_swarm(run: OptimiserRun, size: int) -> Swarm:
     bests = new_members(run, size)
     return Swarm(np.zeros(bests.points.shape), np.zeros(bests.points.shape), bests)
 
 
 @kernel
-def scatter(run: Run, swarm: Swarm) -> None:
+def scatter(run: OptimiserRun, swarm: Swarm) -> None:
     """Draw and evaluate the positions. The velocities are the caller's."""
     draw_members(run, swarm.bests)
     for i in range(len(swarm.positions)):
@@ -75,7 +75,7 @@ def fly(box: Box, x: Vector, velocity: Vector) -> None:
 
 
 @inlined_kernel
-def visit(run: Run, swarm: Swarm, i: int) -> bool:
+def visit(run: OptimiserRun, swarm: Swarm, i: int) -> bool:
     """Evaluate the position of particle `i`. Return whether that is its new best."""
     value = evaluate(run, swarm.positions[i])
     better = value < swarm.bests.values[i]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..._compiling import kernel
 from ..members import size_setting
 from ..optimiser import Optimiser
-from ..run import Run, running
+from ..run import OptimiserRun, running
 from ..settings import setting
 from ..vectors import index_of_smallest
 from .particles import (
@@ -38,13 +38,13 @@ class Settings:
     )
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     s = settings
     _swarm(run, new_swarm(run, s.population), Pulls(s.inertia, s.cognitive, s.social), s.max_velocity)
 
 
 @kernel
-def _swarm(run: Run, swarm: Swarm, pulls: Pulls, limit: float) -> None:
+def _swarm(run: OptimiserRun, swarm: Swarm, pulls: Pulls, limit: float) -> None:
     rng, (size, dim) = run.rng, swarm.positions.shape
     scatter(run, swarm)
     for i in range(size):

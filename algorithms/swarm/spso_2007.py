@@ -11,7 +11,7 @@ from ..._compiling import kernel
 from ...suites.objective import Vector
 from ..box import draw_uniform
 from ..optimiser import Optimiser
-from ..run import Run, running
+from ..run import OptimiserRun, running
 from ..settings import setting
 from ..trace import Integers
 from ..vectors import draw_distinct, index_of_smallest
@@ -46,7 +46,7 @@ class Settings:
     social: float = social_setting(0.5 + math.log(2))
 
 
-def _search(run: Run, settings: Settings) -> None:
+def _search(run: OptimiserRun, settings: Settings) -> None:
     s = settings
     size = s.population or int(10 + 2 * math.sqrt(len(run.box.lower)))
     pulls, chance = Pulls(s.inertia, s.cognitive, s.social), 1 - (1 - 1 / size) ** s.informants
@@ -54,7 +54,9 @@ def _search(run: Run, settings: Settings) -> None:
 
 
 @kernel
-def _swarm(run: Run, swarm: Swarm, pulls: Pulls, link_chance: float, links: Links, order: Integers) -> None:
+def _swarm(
+    run: OptimiserRun, swarm: Swarm, pulls: Pulls, link_chance: float, links: Links, order: Integers
+) -> None:
     rng, (size, dim), values = run.rng, swarm.positions.shape, swarm.bests.values
     scatter(run, swarm)
     for i in range(size):

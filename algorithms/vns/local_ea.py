@@ -10,7 +10,7 @@ from ...suites.objective import Vector
 from ..box import confine
 from ..local.descent import Descent, going, probe
 from ..members import Members, new_members, replace_member
-from ..run import Run
+from ..run import OptimiserRun
 from ..trace import Integers
 from ..vectors import copy_into, index_of_smallest
 
@@ -26,7 +26,7 @@ class LocalEa(NamedTuple):
     patience: int  # iterations without a new best
 
 
-def new_local_ea(run: Run, size: int, patience: int) -> LocalEa:
+def new_local_ea(run: OptimiserRun, size: int, patience: int) -> LocalEa:
     current, child = np.empty((2, len(run.box.lower)))
     return LocalEa(new_members(run, size), np.zeros(size, np.int64), np.empty(size), current, child, patience)
 

@@ -13,7 +13,7 @@ from ..cma.generation import bound_handling_setting
 from ..local.descent import UNLIMITED, Descent, new_descent, start_from
 from ..members import draw_members
 from ..optimiser import Optimiser
-from ..run import Run, running
+from ..run import OptimiserRun, running
 from ..settings import setting
 from ..vectors import copy_into, index_of_smallest
 from .generator import PointGenerator, generate, new_generator
@@ -90,7 +90,7 @@ class Vns(NamedTuple):
     incumbent: Vector  # the best point since the latest restart
 
 
-def _search(run: Run, settings: Settings) -> dict[str, int]:
+def _search(run: OptimiserRun, settings: Settings) -> dict[str, int]:
     s, dim = settings, len(run.box.lower)
     vns = Vns(
         Plan(s.mating_threshold, s.pbx_alpha, s.shaking_share, s.min_improvement),

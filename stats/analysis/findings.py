@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..pairwise import RankSumResult, SignResult, WilcoxonResult
-from ..procedures.estimates import Posterior
+from ..procedures.estimates import SignedRankPosterior
 from ..procedures.omnibus import Omnibus
 from ..ranking import Floats
 from ..reading.results import Results
@@ -73,7 +73,7 @@ class Analysis:
     wilcoxon: tuple[WilcoxonPair, ...]
     sign_tests: dict[str, SignResult]
     contrasts: Floats | None
-    bayesian: dict[str, Posterior]
+    bayesian: dict[str, SignedRankPosterior]
 
     @property
     def algorithms(self) -> list[str]:

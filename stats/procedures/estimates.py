@@ -13,7 +13,7 @@ _PRIOR_STRENGTH = 0.5
 _WEIGHTS_AT_ONCE = 500_000
 
 
-class Posterior(NamedTuple):
+class SignedRankPosterior(NamedTuple):
     a_better: float
     equivalent: float
     b_better: float
@@ -26,7 +26,7 @@ def contrasts(values: Floats) -> Floats:
     return difference(levels[:, None], levels)
 
 
-def bayesian_signed_rank(a: ArrayLike, b: ArrayLike, rope: float = 0.0) -> Posterior:
+def bayesian_signed_rank(a: ArrayLike, b: ArrayLike, rope: float = 0.0) -> SignedRankPosterior:
     """The test of Benavoli, Corani, Demšar and Zaffalon (2017), with practical equivalence within ±`rope`.
 
     The draws are seeded and do not depend on the order of the problems. baycomp does the same in quadratic
@@ -52,4 +52,4 @@ def bayesian_signed_rank(a: ArrayLike, b: ArrayLike, rope: float = 0.0) -> Poste
         theta = np.stack([1 - below_upper, below_upper - below_lower, below_lower])
         largest = theta >= theta.max(axis=0) - 1e-12
         votes += (largest / largest.sum(axis=0)).sum(axis=1)
-    return Posterior(*(votes / DRAWS).tolist())
+    return SignedRankPosterior(*(votes / DRAWS).tolist())

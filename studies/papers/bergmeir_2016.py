@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from .kit.claims import Claim
-from .kit.design import Contender, Experiment, Size
+from .kit.design import Contender, PaperExperiment, Size
 from .kit.error_judges import Judges
 from .kit.memetic_judges import example_within, solves_the_example
 from .kit.paper import Paper
@@ -27,14 +27,14 @@ def _thousand_iterations(dim: int) -> int:
 
 
 _EXPERIMENTS = [
-    Experiment(
+    PaperExperiment(
         name="example",
         suite=Rastrigin(),
         contenders=[Contender("malschains", "ma-ls-cma", _WITH_CMA | {"ls_intensity": 300})],
         full=Size((30,), 15),  # the paper shows one run, which says little of the next
         quick=Size((30,), 15),
     ),
-    Experiment(
+    PaperExperiment(
         name="soco",
         suite="soco2011",
         contenders=[

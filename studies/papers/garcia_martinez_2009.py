@@ -4,7 +4,7 @@ from functools import cache, partial
 from statistics import median_low
 
 from .kit.claims import Claim
-from .kit.design import Contender, Experiment
+from .kit.design import Contender, PaperExperiment
 from .kit.paper import Paper
 from .kit.printed import Printed, printed_table
 from .kit.running_times import (
@@ -37,7 +37,7 @@ PAPER = Paper(
     citation="García-Martínez and Lozano (2009). A continuous variable neighbourhood search based on "
     "specialised EAs: application to the noisy BBO-Benchmark 2009 testbed. GECCO 2009.",
     experiments=[
-        Experiment(
+        PaperExperiment(
             name="bbob-noisy",
             suite="bbob-noisy",
             contenders=[Contender("VNS", "vns", {"stop_stagnant": False})],

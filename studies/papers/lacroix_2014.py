@@ -5,7 +5,7 @@ from functools import partial
 
 from ..evaluations import Evaluations
 from .kit.claims import Claim
-from .kit.design import Contender, Experiment, Retuning, Size
+from .kit.design import Contender, PaperExperiment, Retuning, Size
 from .kit.error_judges import Judges
 from .kit.memetic_judges import DIVERSITY_DIM, more_diverse
 from .kit.paper import Paper
@@ -40,13 +40,13 @@ _IPOP = Contender("IPOP-CMA-ES", "ipop-cma-es")
 _MDE = Contender("MDE_pBX", "mde-pbx", bounded=True)
 _3SOME = Contender("3SOME", "3some", bounded=True)
 
-_on_cec = partial(Experiment, suite="cec2005", full=Size(DIMS, 25), quick=Size((10,), 5))
+_on_cec = partial(PaperExperiment, suite="cec2005", full=Size(DIMS, 25), quick=Size((10,), 5))
 _EXPERIMENTS = [
     _on_cec(name="divisions", contenders=[*_FIXED, _DYNAMIC]),
     _on_cec(name="regions", contenders=[_DYNAMIC, _MA]),
     _on_cec(name="tuning", contenders=[_DYNAMIC, _RMA, _RETUNED]),
     _on_cec(name="cec", contenders=[_RMA, _MA, _IPOP, _MDE, _3SOME]),
-    Experiment(
+    PaperExperiment(
         name="soco",
         suite="soco2011",
         contenders=[_RMA, _MA, _IPOP, _MDE, _3SOME, _RETUNED],

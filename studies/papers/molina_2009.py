@@ -3,7 +3,7 @@
 from functools import partial
 
 from .kit.claims import Claim
-from .kit.design import Contender, Experiment
+from .kit.design import Contender, PaperExperiment
 from .kit.paper import Paper
 from .kit.printed import Erratum, Printed
 from .kit.running_times import INSTANCES_2009, QUICK, always_solves, erts_agree, full_size, solves_as_many
@@ -15,7 +15,7 @@ PAPER = Paper(
     citation="Molina, Lozano and Herrera (2009). A memetic algorithm using local search chaining for "
     "Black-Box Optimization Benchmarking 2009 for noise free functions. GECCO 2009.",
     experiments=[
-        Experiment(
+        PaperExperiment(
             name="bbob",
             suite="bbob",
             contenders=[Contender("MA-LS-Chain", "ma-ls-cma", {"bound_handling": "none"})],

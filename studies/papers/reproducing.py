@@ -20,7 +20,7 @@ from ..report.record import duration
 from ..tuning.on_suites import SuiteChoices, suite_study
 from ..tuning.study import Study
 from .catalogue import get_paper
-from .kit.evidence import Outcome, Runs
+from .kit.evidence import FinishedRuns, Runs
 from .kit.planning import Scope, cuts, plan
 from .kit.running import FOLDER_PREFIX, Laboratory
 from .reproduction import Reproduction
@@ -65,7 +65,7 @@ class Reproducer:
             tuned = self._given or self._tune(backend, progress)
             results = laboratory.results(self._batches, tuned, "Running")
         outcomes = [
-            Outcome(batch, trials_of(batch.contender.label, batch.case, own), own)
+            FinishedRuns(batch, trials_of(batch.contender.label, batch.case, own), own)
             for batch, own in zip(self._batches, results, strict=True)
         ]
         return Reproduction(

@@ -3,7 +3,7 @@
 from functools import partial
 
 from .kit.claims import Claim
-from .kit.design import Contender, Experiment
+from .kit.design import Contender, PaperExperiment
 from .kit.paper import Paper
 from .kit.printed import Printed
 from .kit.running_times import QUICK, erts_agree, full_size, solves_as_many, solves_share
@@ -15,7 +15,7 @@ PAPER = Paper(
     citation="Voglis (2013). Adapt-MEMPSODE: a memetic algorithm with adaptive selection of local searches. "
     "GECCO 2013 Companion.",
     experiments=[
-        Experiment(
+        PaperExperiment(
             name="bbob",
             suite="bbob",
             contenders=[Contender("Adapt-MEMPSODE", "mempsode")],

@@ -70,7 +70,7 @@ def scenario_study(scenario: irace.Scenario, options: Options, *, only_test: boo
 
 
 def _instances(
-    scenario: irace.Scenario, listed: Sequence[irace.Instance], folder: Path | None, suffix: str
+    scenario: irace.Scenario, listed: Sequence[irace.ScenarioInstance], folder: Path | None, suffix: str
 ) -> list[Instance]:
     homes = [*filter(None, [folder]), *common_folder(each.words[0] for each in listed), scenario.folder]
     return [
@@ -100,7 +100,9 @@ def _details(scenario: irace.Scenario, job: Job) -> dict[str, str]:
     return {label: str(text) for label, text in details.items() if text}
 
 
-def _warn_of_shell_syntax(scenario: irace.Scenario, listed: Sequence[irace.Instance], job: Job) -> None:
+def _warn_of_shell_syntax(
+    scenario: irace.Scenario, listed: Sequence[irace.ScenarioInstance], job: Job
+) -> None:
     lines = [each.text for each in listed if each.words != (each.text,) or each.text.startswith(("~", "$"))]
     switches = [parameter.switch for parameter in job.space]
     for text in (scenario.target_cmdline, scenario.target_runner_launcher_args, *switches, *lines):

@@ -8,7 +8,7 @@ from ..kernels.packing import pack
 from ..kernels.workspace import new_objective
 from ..objective import Objective
 from ..problem import Problem
-from ..suite import Choice, Suite
+from ..suite import ProblemArguments, Suite
 from .definitions import NAMES, NOISY_FUNCTIONS, bias, landscape, name
 from .evaluation import FINAL_TARGET, RADIUS, evaluate
 from .landscape import Noise
@@ -24,7 +24,7 @@ class Bbob(Suite):
     runs = 15
     instances = range(1, 200_001)  # beyond these, seeds outgrow the generator's 31 bits
 
-    def _problem(self, choice: Choice) -> Problem:
+    def _problem(self, choice: ProblemArguments) -> Problem:
         function, dim, instance, noise, seed = choice
         noisy = noise and function in NOISY_FUNCTIONS
         return Problem(

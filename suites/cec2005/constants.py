@@ -8,8 +8,8 @@ import numpy as np
 
 from ..kernels.packing import Table, Tables, aligned_zeros, pack
 from ..objective import Vector
-from .definitions import DEFINITIONS, Block
-from .evaluation import Constants, block_value
+from .definitions import DEFINITIONS, CecBlock
+from .evaluation import CecConstants, block_value
 
 
 @cache
@@ -42,7 +42,7 @@ def _matrices(function: int, dim: int) -> Tables:
         return np.empty((0, dim, dim))
     matrices = _stored(f"matrix{definition.matrix}_{dim}").reshape(-1, dim, dim).copy()
     for matrix, component in zip(matrices, definition.components, strict=True):
-        if component.block == Block.ELLIPTIC:
+        if component.block == CecBlock.ELLIPTIC:
             matrix *= np.logspace(0, 3, dim)
     return matrices
 
@@ -65,7 +65,7 @@ def packed_constants(function: int, dim: int, noise: bool) -> Vector:
     blocks, widths, scales, component_noise = map(np.array, zip(*definition.components, strict=True))
     rows, matrices = centres(function, dim), _matrices(function, dim)
     return pack(
-        Constants(
+        CecConstants(
             blocks=blocks,
             centres=rows,
             scales=1 / scales,

@@ -27,12 +27,12 @@ from ..kernels.linear import rotate, settled, squared_distances, subtract
 from ..kernels.packing import Bits, Integers, Table, Tables, unpack
 from ..kernels.workspace import Workspace, normal
 from ..objective import Vector
-from .definitions import Block
+from .definitions import CecBlock
 
 _LOG_OF_UNDERFLOW = -1075 * math.log(2)
 
 
-class Constants(NamedTuple):
+class CecConstants(NamedTuple):
     """F1 to F14 are compositions of one component, which has the weight 1."""
 
     blocks: Integers
@@ -49,8 +49,8 @@ class Constants(NamedTuple):
 
 def evaluate(point: Any, dim: int, constants: Any, workspace: Any, judged: Any) -> float:
     x: Any = carray(point, dim)
-    c, work = unpack(constants, Constants), unpack(workspace, Workspace)
-    if c.blocks[0] == Block.FLETCHER_POWELL:
+    c, work = unpack(constants, CecConstants), unpack(workspace, Workspace)
+    if c.blocks[0] == CecBlock.FLETCHER_POWELL:
         error = _fletcher_powell(x, c.centres[0], c.matrices, work)
     else:
         error = _composition(x, c, work)
@@ -59,7 +59,7 @@ def evaluate(point: Any, dim: int, constants: Any, workspace: Any, judged: Any) 
 
 
 @kernel
-def _composition(x: Vector, c: Constants, work: Workspace) -> float:
+def _composition(x: Vector, c: CecConstants, work: Workspace) -> float:
     stream, z, spare, snapped, weights = work
     if c.snapped:
         for i in range(0, len(x), WIDTH):
@@ -117,26 +117,26 @@ def _noise_factor(strength: float, stream: Bits) -> float:
 @kernel
 def block_value(block: int, z: Vector) -> float:
     """May overwrite z, which needs room for whole lanes."""
-    if block == Block.SNAPPED_SCHAFFER or block == Block.SNAPPED_RASTRIGIN:
+    if block == CecBlock.SNAPPED_SCHAFFER or block == CecBlock.SNAPPED_RASTRIGIN:
         for i in range(0, len(z), WIDTH):
             store(z, i, _snap(load(z, i), 0.0))
-    if block == Block.RASTRIGIN or block == Block.SNAPPED_RASTRIGIN:
+    if block == CecBlock.RASTRIGIN or block == CecBlock.SNAPPED_RASTRIGIN:
         return blocks.rastrigin(z)
-    if block == Block.SCHAFFER or block == Block.SNAPPED_SCHAFFER:
+    if block == CecBlock.SCHAFFER or block == CecBlock.SNAPPED_SCHAFFER:
         return _expanded_schaffer(z)
-    if block == Block.GRIEWANK_ROSENBROCK or block == Block.UNMOVED_GRIEWANK_ROSENBROCK:
-        return _expanded_griewank_rosenbrock(z, 0.0 if block == Block.GRIEWANK_ROSENBROCK else 1.0)
-    if block == Block.WEIERSTRASS:
+    if block == CecBlock.GRIEWANK_ROSENBROCK or block == CecBlock.UNMOVED_GRIEWANK_ROSENBROCK:
+        return _expanded_griewank_rosenbrock(z, 0.0 if block == CecBlock.GRIEWANK_ROSENBROCK else 1.0)
+    if block == CecBlock.WEIERSTRASS:
         return blocks.weierstrass(z, 21)
-    if block == Block.GRIEWANK:
+    if block == CecBlock.GRIEWANK:
         return blocks.griewank(z)
-    if block == Block.ACKLEY:
+    if block == CecBlock.ACKLEY:
         return blocks.ackley(z)
-    if block == Block.DOUBLE_SUM:
+    if block == CecBlock.DOUBLE_SUM:
         return blocks.double_sum(z)
-    if block == Block.LARGEST_SIZE:
+    if block == CecBlock.LARGEST_SIZE:
         return blocks.largest_size(z)
-    if block == Block.ROSENBROCK:
+    if block == CecBlock.ROSENBROCK:
         return blocks.rosenbrock(z)
     return blocks.sphere(z)  # also the elliptic function, whose axes are stretched by its matrix
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels.workspace import new_objective
 from ..objective import Objective
 from ..problem import Problem
-from ..suite import Choice, Suite
+from ..suite import ProblemArguments, Suite
 from .constants import centres, packed_constants
 from .definitions import DEFINITIONS
 from .evaluation import evaluate
@@ -29,7 +29,7 @@ class Cec2005(Suite):
         function = super().start_group(function)
         return next((group[0] for group in _SHARED_STARTS if function in group), function)
 
-    def _problem(self, choice: Choice) -> Problem:
+    def _problem(self, choice: ProblemArguments) -> Problem:
         function, dim, instance, noise, seed = choice
         definition = DEFINITIONS[function]
         noisy = noise and any(part.noise for part in (definition, *definition.components))

@@ -13,10 +13,10 @@ from ..kernels.linear import settled, subtract
 from ..kernels.packing import Integers, unpack
 from ..kernels.workspace import Workspace
 from ..objective import Vector
-from .definitions import Block
+from .definitions import SocoBlock
 
 
-class Constants(NamedTuple):
+class SocoConstants(NamedTuple):
     optimum: Vector
     block: int
     partner: int
@@ -26,7 +26,7 @@ class Constants(NamedTuple):
 
 def evaluate(point: Any, dim: int, constants: Any, workspace: Any, judged: Any) -> float:
     x: Any = carray(point, dim)
-    c, work = unpack(constants, Constants), unpack(workspace, Workspace)
+    c, work = unpack(constants, SocoConstants), unpack(workspace, Workspace)
     z = work.z
     subtract(x, c.optimum, work.spare if c.split else z)
     if c.split:
@@ -40,25 +40,25 @@ def evaluate(point: Any, dim: int, constants: Any, workspace: Any, judged: Any) 
 def _block_value(block: int, z: Vector) -> float:
     if len(z) == 0:  # below four dimensions a hybrid can have an empty part
         return 0.0
-    if block == Block.SPHERE:
+    if block == SocoBlock.SPHERE:
         return blocks.sphere(z)
-    if block == Block.LARGEST_SIZE:
+    if block == SocoBlock.LARGEST_SIZE:
         return blocks.largest_size(z)
-    if block == Block.ROSENBROCK:
+    if block == SocoBlock.ROSENBROCK:
         return blocks.rosenbrock(z)
-    if block == Block.RASTRIGIN:
+    if block == SocoBlock.RASTRIGIN:
         return blocks.rastrigin(z)
-    if block == Block.GRIEWANK:
+    if block == SocoBlock.GRIEWANK:
         return blocks.griewank(z)
-    if block == Block.ACKLEY:
+    if block == SocoBlock.ACKLEY:
         return blocks.ackley(z)
-    if block == Block.SUM_AND_PRODUCT:
+    if block == SocoBlock.SUM_AND_PRODUCT:
         return _sum_and_product(z)
-    if block == Block.DOUBLE_SUM:
+    if block == SocoBlock.DOUBLE_SUM:
         return blocks.double_sum(z)
-    if block == Block.BOHACHEVSKY:
+    if block == SocoBlock.BOHACHEVSKY:
         return _bohachevsky(z)
-    return blocks.schaffer_chain(z, len(z) if block == Block.SCHAFFER_RING else len(z) - 1)
+    return blocks.schaffer_chain(z, len(z) if block == SocoBlock.SCHAFFER_RING else len(z) - 1)
 
 
 @kernel

@@ -11,9 +11,9 @@ from ..kernels.packing import pack
 from ..kernels.workspace import new_objective
 from ..objective import Objective, Vector
 from ..problem import Problem
-from ..suite import Choice, Suite
-from .definitions import DEFINITIONS, MAX_DIM, Block
-from .evaluation import Constants, evaluate
+from ..suite import ProblemArguments, Suite
+from .definitions import DEFINITIONS, MAX_DIM, SocoBlock
+from .evaluation import SocoConstants, evaluate
 from .shifts import STAND_IN_RADII, ShiftSource, default_shift, read_shifts
 
 
@@ -41,7 +41,7 @@ class Soco2011(Suite):
             "not the official ones. Results compare with published ones as statistics, not point by point."
         ]
 
-    def _problem(self, choice: Choice) -> Problem:
+    def _problem(self, choice: ProblemArguments) -> Problem:
         function, dim, instance, _, seed = choice
         definition = DEFINITIONS[function]
         optimum = self._optimum(function, dim)
@@ -68,7 +68,7 @@ class Soco2011(Suite):
         definition = DEFINITIONS[function]
         shift = self._given.get(definition.shift, default_shift(definition.shift))
         # As a partner the ring is not shifted, and the main block takes the start of its own shift.
-        shifted = definition.deal(dim)[1] if definition.partner == Block.SCHAFFER_RING else np.arange(dim)
+        shifted = definition.deal(dim)[1] if definition.partner == SocoBlock.SCHAFFER_RING else np.arange(dim)
         if len(shift) < len(shifted):
             raise InputError(
                 f"The shift given for F{definition.shift} has {len(shift)} entries, but F{function} "
@@ -84,5 +84,7 @@ class Soco2011(Suite):
 def _objective(function: int, optimum: Vector, noise_bits: int) -> Objective:
     definition = DEFINITIONS[function]
     parts = definition.deal(len(optimum))
-    constants = Constants(optimum, definition.block, definition.partner, np.concatenate(parts), len(parts[0]))
+    constants = SocoConstants(
+        optimum, definition.block, definition.partner, np.concatenate(parts), len(parts[0])
+    )
     return new_objective(evaluate, pack(constants), len(optimum), noise_bits)

@@ -1,6 +1,6 @@
 """The part of R that irace's files are written in: parsed and evaluated here, never executed."""
 
-from .compiler import Comparison, Expression
+from .compiler import CompiledComparison, Expression
 from .scripts import Assignment, assignments
 from .syntax import names_in, split_expressions
 from .tokens import CodeError, ExpressionError
@@ -9,7 +9,7 @@ from .values import RValue, Scalar, as_number, as_text, items
 __all__ = [
     "Assignment",
     "CodeError",
-    "Comparison",
+    "CompiledComparison",
     "Expression",
     "ExpressionError",
     "RValue",

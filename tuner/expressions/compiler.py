@@ -15,30 +15,30 @@ from .values import RValue, Scalar, items
 MAX_WORK = 50_000  # values read by all the operations of one expression
 
 Variables = Mapping[str, Scalar]
-Run = Callable[[Variables], RValue]
+NodeFunction = Callable[[Variables], RValue]
 
 _BUILT_IN: dict[str, RValue] = {"T": True, "F": False, "pi": math.pi}
 
 
-class Code(NamedTuple):
-    run: Run
+class CompiledNode(NamedTuple):
+    run: NodeFunction
     sample: RValue  # the result when every variable is NA; any other result has the same length
     names: frozenset[str]
 
 
-class Comparison(NamedTuple):
+class CompiledComparison(NamedTuple):
     """One comparison or `%in%` inside an expression, for checks on what it compares."""
 
     symbol: str
-    left: Code
-    right: Code
+    left: CompiledNode
+    right: CompiledNode
 
     def apply(self, left: RValue, right: RValue) -> RValue:
         return BINARY[self.symbol](left, right)
 
 
-def _constant(value: RValue) -> Code:
-    return Code(lambda _: value, value, frozenset())
+def _constant(value: RValue) -> CompiledNode:
+    return CompiledNode(lambda _: value, value, frozenset())
 
 
 class Compiler:
@@ -46,13 +46,13 @@ class Compiler:
 
     def __init__(self, variables: Collection[str], functions: Mapping[str, Function], most_work: int) -> None:
         self.constants = dict(_BUILT_IN)
-        self.comparisons: list[Comparison] = []
+        self.comparisons: list[CompiledComparison] = []
         self._variables = variables
         self._functions = functions
         self._most_work = most_work
         self.work = 0
 
-    def compile(self, node: Node) -> Code:
+    def compile(self, node: Node) -> CompiledNode:
         match node:
             case Constant(value):
                 return _constant(value)
@@ -65,15 +65,15 @@ class Compiler:
             case Call():
                 return self._call(node)
 
-    def _name(self, name: str) -> Code:
+    def _name(self, name: str) -> CompiledNode:
         if name in self._variables:
-            return Code(lambda variables: variables.get(name), None, frozenset([name]))
+            return CompiledNode(lambda variables: variables.get(name), None, frozenset([name]))
         if name in self.constants:
             return _constant(self.constants[name])
         hint = suggestion(name, [*self._variables, *self.constants, "TRUE", "FALSE"])
         raise ExpressionError(f'The name "{name[:80]}" is not defined.{hint} Text needs quotes.')
 
-    def _call(self, call: Call) -> Code:
+    def _call(self, call: Call) -> CompiledNode:
         if call.function not in self._functions:
             raise ExpressionError(
                 f"The function {call.function[:80]}() is not supported, and R code is never run. "
@@ -95,22 +95,22 @@ class Compiler:
         operands = [self.compile(node) for _, node in call.arguments]
         return self._apply(invoke if any(keywords) else function, *operands)
 
-    def _chain(self, chain: Chain) -> Code:
+    def _chain(self, chain: Chain) -> CompiledNode:
         """A left fold. Its closure is a loop, so that a long chain needs no deep stack."""
         head = self.compile(chain.first)
         so_far = head
-        steps: list[tuple[Binary, Run]] = []
+        steps: list[tuple[Binary, NodeFunction]] = []
         for symbol, node in chain.steps:
             operation, right = self._step(symbol, so_far, node)
             sample = self._sample(operation, so_far, right)
             if names := so_far.names | right.names:
                 steps.append((operation, right.run))
-                so_far = Code(_fold(head.run, steps), sample, names)
+                so_far = CompiledNode(_fold(head.run, steps), sample, names)
             else:
                 so_far = head = _constant(sample)
         return so_far
 
-    def _step(self, symbol: str, left: Code, node: Node) -> tuple[Binary, Code]:
+    def _step(self, symbol: str, left: CompiledNode, node: Node) -> tuple[Binary, CompiledNode]:
         if symbol == "%in%" and isinstance(node, Chain) and node.steps[-1][0] == ":":
             start = self.compile(Chain(node.first, node.steps[:-1]))
             ends = self._apply(lambda *pair: pair, start, self.compile(node.steps[-1][1]))
@@ -121,23 +121,23 @@ class Compiler:
                 "A range over parameters can only follow %in%. Compare with < and > instead."
             )
         if symbol in (*COMPARISONS, "%in%"):
-            self.comparisons.append(Comparison(symbol, left, right))
+            self.comparisons.append(CompiledComparison(symbol, left, right))
         if symbol == "%in%" and not right.names:
             is_member = member_of(right.sample)
             return lambda x, _: is_member(x), right
         return BINARY[symbol], right
 
-    def _apply(self, function: Function, *operands: Code) -> Code:
+    def _apply(self, function: Function, *operands: CompiledNode) -> CompiledNode:
         sample = self._sample(function, *operands)
         names = frozenset[str]().union(*(operand.names for operand in operands))
         runs = [operand.run for operand in operands]
         if not names:
             return _constant(sample)
         if len(runs) == 1:
-            return Code(lambda variables: function(runs[0](variables)), sample, names)
-        return Code(lambda variables: function(*[run(variables) for run in runs]), sample, names)
+            return CompiledNode(lambda variables: function(runs[0](variables)), sample, names)
+        return CompiledNode(lambda variables: function(*[run(variables) for run in runs]), sample, names)
 
-    def _sample(self, function: Function, *operands: Code) -> RValue:
+    def _sample(self, function: Function, *operands: CompiledNode) -> RValue:
         for operand in operands:
             self.charge(operand.sample)
         return function(*(operand.sample for operand in operands))
@@ -151,7 +151,7 @@ class Compiler:
             )
 
 
-def _fold(first: Run, growing_steps: list[tuple[Binary, Run]]) -> Run:
+def _fold(first: NodeFunction, growing_steps: list[tuple[Binary, NodeFunction]]) -> NodeFunction:
     steps = tuple(growing_steps)
     if len(steps) == 1:
         operation, second = steps[0]

@@ -2,15 +2,15 @@
 
 from .arguments import argument_text, number_text, split_words
 from .configurations import read_configurations
-from .instances import Instance, read_instances
+from .instances import ScenarioInstance, read_instances
 from .options import OPTIONS, Scenario
 from .scenario import read_scenario
 from .setups import Setup
 
 __all__ = [
     "OPTIONS",
-    "Instance",
     "Scenario",
+    "ScenarioInstance",
     "Setup",
     "argument_text",
     "number_text",

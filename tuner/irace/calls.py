@@ -6,7 +6,7 @@ import shlex
 from ..runs import Run
 from ..space import Space
 from .arguments import argument_text, config_text, number_text, split_words
-from .instances import Instance
+from .instances import ScenarioInstance
 from .options import Scenario
 
 FIELDS = ("configurationID", "instanceID", "seed", "instance", "bound", "targetRunnerArgs", "targetRunner")
@@ -17,7 +17,7 @@ _FIELD = re.compile(rf"""(?P<quote>["']?)\{{(?P<name>{"|".join(FIELDS)})\}}(?P=q
 
 def runner_call(scenario: Scenario, space: Space, run: Run) -> list[str]:
     """As in irace, the line is put together as text and then split: a value with a blank gives two words."""
-    instance: Instance = run.instance.value
+    instance: ScenarioInstance = run.instance.value
     config = run.candidate.config
     bound = "" if run.bound is None else number_text(run.bound)
     fields = {
@@ -47,6 +47,6 @@ def runner_call(scenario: Scenario, space: Space, run: Run) -> list[str]:
 
 
 def evaluator_call(scenario: Scenario, run: Run) -> list[str]:
-    instance: Instance = run.instance.value
+    instance: ScenarioInstance = run.instance.value
     where = [run.candidate.id, run.instance.key, run.seed, *instance.words]
     return [str(word) for word in (scenario.target_evaluator, *where, len(run.rivals), *run.rivals)]

@@ -11,14 +11,14 @@ from .arguments import split_words
 
 
 @dataclass(frozen=True)
-class Instance:
+class ScenarioInstance:
     text: str
     """The whole instance, as one piece of text."""
     words: tuple[str, ...]
     """The arguments that it becomes for irace's runner. A folder's path is never split."""
 
     @classmethod
-    def from_line(cls, line: str, folder: Path | None = None) -> "Instance":
+    def from_line(cls, line: str, folder: Path | None = None) -> "ScenarioInstance":
         try:
             words = split_words(line) or [""]
         except InputError:  # a lone apostrophe is part of a name
@@ -27,14 +27,14 @@ class Instance:
         return cls(prefix + line, (prefix + words[0], *words[1:]))
 
 
-def read_instances(folder: FilePath | None = None, file: FilePath | None = None) -> list[Instance]:
+def read_instances(folder: FilePath | None = None, file: FilePath | None = None) -> list[ScenarioInstance]:
     """The files below `folder`, or the lines of `file`, each put after `folder` if there is one."""
     root = None if folder is None else Path(folder).absolute()
     if file is not None:
         lines = [line.partition("#")[0].rstrip() for _, line in numbered_lines(file, MAX_LIST_CHARACTERS)]
         if not lines:
             raise InputError(f"{file} lists no instances. Write one on each line.")
-        return [Instance.from_line(line, root) for line in lines]
+        return [ScenarioInstance.from_line(line, root) for line in lines]
     if root is None:
         raise InputError("There are no instances. Give a folder of them, or a file that lists them.")
     try:
@@ -45,7 +45,7 @@ def read_instances(folder: FilePath | None = None, file: FilePath | None = None)
         ) from None
     if not paths:
         raise InputError(f"{folder} holds no files. Put the instances there, or list them in a file.")
-    return [Instance(path, (path,)) for path in paths]
+    return [ScenarioInstance(path, (path,)) for path in paths]
 
 
 def _files_below(root: Path) -> Iterator[Path]:

@@ -13,7 +13,7 @@ from .arguments import split_words
 from .calls import FIELDS
 from .kinds import PATH, PROGRAM
 from .options import FIELD_NAMES, OPTIONS, Scenario
-from .settings import Overrides, Setting, settings_in_file, settings_in_overrides
+from .settings import OptionValue, Overrides, settings_in_file, settings_in_overrides
 
 _BUDGETS = ("maxExperiments", "minExperiments", "maxTime")
 _log = logging.getLogger("racetune")
@@ -62,14 +62,14 @@ def read_scenario(
     return scenario
 
 
-def _is_set(name: str, setting: Setting) -> bool:
+def _is_set(name: str, setting: OptionValue) -> bool:
     """NULL, NA and "" select the default, but for an optional file "" says that there is none."""
     if setting.value == "":
         return OPTIONS[name].kind in (PATH, PROGRAM) and OPTIONS[name].default is None
     return setting.value not in (None, ())
 
 
-def _converted(name: str, setting: Setting) -> Any:
+def _converted(name: str, setting: OptionValue) -> Any:
     if setting.value == "":
         return None
     kind = OPTIONS[name].kind
@@ -85,7 +85,9 @@ def _converted(name: str, setting: Setting) -> Any:
 def _default(name: str) -> Any:
     default = OPTIONS[name].default
     return (
-        None if default is None else _converted(name, Setting(default, f"The default of {name}", Path.cwd()))
+        None
+        if default is None
+        else _converted(name, OptionValue(default, f"The default of {name}", Path.cwd()))
     )
 
 

@@ -17,21 +17,21 @@ Overrides = Sequence[str] | Mapping[str, object]
 _BY_FLAG = {flag: name for name, option in OPTIONS.items() for flag in option.flags}
 
 
-class Setting(NamedTuple):
+class OptionValue(NamedTuple):
     value: RValue
     where: str
     base: Path  # the folder that a relative path starts from
 
 
-def settings_in_file(path: FilePath) -> dict[str, Setting]:
+def settings_in_file(path: FilePath) -> dict[str, OptionValue]:
     """The last value of each option that a scenario file assigns."""
     text = read_source(path)
     folder = Path(path).absolute().parent.resolve()
-    settings: dict[str, Setting] = {}
+    settings: dict[str, OptionValue] = {}
     try:
         for name, value, line in assignments(text, folder):
             if name in OPTIONS:
-                settings[name] = Setting(value, place(path, line), folder)
+                settings[name] = OptionValue(value, place(path, line), folder)
             elif not name.startswith("."):
                 raise InputError(
                     f"{place(path, line)}: Unknown option {shown(name)}.{suggestion(name[:80], OPTIONS)} "
@@ -51,18 +51,18 @@ def _explained(error: ExpressionError) -> str:
     return str(error)
 
 
-def settings_in_overrides(overrides: Overrides) -> dict[str, Setting]:
+def settings_in_overrides(overrides: Overrides) -> dict[str, OptionValue]:
     """Options given as irace's flags, or as a mapping from irace's names or flags to values."""
     if isinstance(overrides, str):
         raise InputError(f'Give flags as a list, such as ["--seed", "1"], not {shown(overrides)}.')
     pairs = overrides.items() if isinstance(overrides, Mapping) else _flag_values(overrides)
-    settings: dict[str, Setting] = {}
+    settings: dict[str, OptionValue] = {}
     for key, given in pairs:
         value = os.fspath(given) if isinstance(given, os.PathLike) else native(given)
         if not (is_plain(value) and isinstance(value, str | int | float | None)):
             raise InputError(f"{key} must be text or a finite number, not {shown(given)}.")
         name = key if key in OPTIONS else _option_of(key)
-        settings[name] = Setting(None if value == "NA" else value, key, Path.cwd())
+        settings[name] = OptionValue(None if value == "NA" else value, key, Path.cwd())
     return settings
 
 

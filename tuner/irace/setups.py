@@ -10,7 +10,7 @@ from ..._errors import InputError
 from ..space import Configuration, Space
 from ..space.formats.irace import read_irace_parameters
 from .configurations import read_configurations
-from .instances import Instance, read_instances
+from .instances import ScenarioInstance, read_instances
 from .options import FIELD_NAMES, Scenario
 
 _log = logging.getLogger("racetune")
@@ -40,7 +40,7 @@ class Setup:
         return [] if file is None else read_configurations(file, self.space)
 
     @cached_property
-    def train_instances(self) -> list[Instance]:
+    def train_instances(self) -> list[ScenarioInstance]:
         scenario = self.scenario
         instances = self._instances("instances", "trainInstancesDir", "trainInstancesFile")
         if not {"instances", "trainInstancesDir"} & scenario.given.keys():
@@ -58,7 +58,7 @@ class Setup:
         return instances
 
     @cached_property
-    def test_instances(self) -> list[Instance]:
+    def test_instances(self) -> list[ScenarioInstance]:
         """Empty if there is to be no test phase."""
         return self._instances("testInstances", "testInstancesDir", "testInstancesFile")
 
@@ -73,11 +73,11 @@ class Setup:
                     "Run chmod +x on it, or name its interpreter in targetRunnerLauncher."
                 )
 
-    def _instances(self, listed: str, folder: str, file: str) -> list[Instance]:
+    def _instances(self, listed: str, folder: str, file: str) -> list[ScenarioInstance]:
         if lines := getattr(self.scenario, FIELD_NAMES[listed]):
             for name in filter(self._path, (folder, file)):
                 _log.warning("%s: %s has no effect, because %s is set.", self._where(name), name, listed)
-            return [Instance.from_line(line) for line in lines]
+            return [ScenarioInstance.from_line(line) for line in lines]
         # With a list, the folder is only a prefix, as in irace.
         self._require(file if self._path(file) else folder)
         return (
@@ -86,7 +86,7 @@ class Setup:
             else []
         )
 
-    def _in_usual_folder(self, listed: list[Instance]) -> list[Instance]:
+    def _in_usual_folder(self, listed: list[ScenarioInstance]) -> list[ScenarioInstance]:
         """irace 3 looks in ./Instances unless told otherwise. So do we, if the instances are only there."""
         folder = Path.cwd() / "Instances"
         if not folder.is_dir():
@@ -99,7 +99,11 @@ class Setup:
             os.access(folder / name, os.F_OK) and not os.access(self.scenario.exec_dir / name, os.F_OK)
             for name in names
         )
-        return [Instance.from_line(instance.text, folder) for instance in listed] if only_there else listed
+        return (
+            [ScenarioInstance.from_line(instance.text, folder) for instance in listed]
+            if only_there
+            else listed
+        )
 
     def _require(self, *names: str) -> None:
         for name in names:

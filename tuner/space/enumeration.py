@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .base import Configuration, Value
 from .choices import Choice
-from .rules import Rule, Step
+from .rules import CompiledParameter, Rule
 
 # A space that is small only because nearly all of it is forbidden is not worth a long search.
 _MOST_DEAD_ENDS = 100_000
 
 
 def all_configurations(
-    steps: Sequence[Step], forbidden: Sequence[Rule], limit: int
+    steps: Sequence[CompiledParameter], forbidden: Sequence[Rule], limit: int
 ) -> list[Configuration] | None:
     """A depth-first search that applies each forbidden rule as soon as its parameters are settled."""
     depth_of = {step.name: depth for depth, step in enumerate(steps)}
@@ -48,11 +48,11 @@ def all_configurations(
             return None if path else found
 
 
-def _is_empty(step: Step, values: Configuration) -> bool:
+def _is_empty(step: CompiledParameter, values: Configuration) -> bool:
     return bool(step.bound_rules) and step.is_active(values) and step.resolve(values) is None
 
 
-def _branches(step: Step, values: Configuration) -> Iterator[None] | None:
+def _branches(step: CompiledParameter, values: Configuration) -> Iterator[None] | None:
     """Each turn of the iterator puts the step's next value into `values`. None stands for a continuum."""
     if not step.is_active(values):
         return iter([None])

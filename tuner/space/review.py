@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice, product
 
-from ..expressions import Comparison, RValue, as_number, as_text, items
+from ..expressions import CompiledComparison, RValue, as_number, as_text, items
 from .base import Configuration, Value, shown
 from .choices import Choice, Ordinal
 from .rules import Parameter, Rule
@@ -44,7 +44,7 @@ def doubts(rule: Rule, parameters: Mapping[str, Parameter]) -> Iterator[str]:
         yield f"In {rule.place}: {doubt}"
 
 
-def _doubt(comparison: Comparison, parameters: Mapping[str, Parameter]) -> str | None:
+def _doubt(comparison: CompiledComparison, parameters: Mapping[str, Parameter]) -> str | None:
     names = comparison.left.names | comparison.right.names
     choices = [parameter for name in sorted(names) if isinstance(parameter := parameters[name], Choice)]
     if not choices or len(items(comparison.left.sample) + items(comparison.right.sample)) > _MOST_TRIALS:

@@ -62,7 +62,7 @@ class RuleMaker:
         return rule
 
 
-class Step:
+class CompiledParameter:
     """One parameter, with what it needs to know of the parameters before it."""
 
     def __init__(self, parameter: Parameter, rules: RuleMaker) -> None:
@@ -90,7 +90,7 @@ class Step:
         return None if lower is None or upper is None else self.parameter.between(lower, upper)
 
 
-def in_dependency_order(steps: Sequence[Step]) -> list[Step]:
+def in_dependency_order(steps: Sequence[CompiledParameter]) -> list[CompiledParameter]:
     """Each step after those that it needs, and otherwise as declared."""
     position = {step.name: index for index, step in enumerate(steps)}
     sorter = TopologicalSorter({step.name: sorted(step.needs) for step in steps})
@@ -104,7 +104,7 @@ def in_dependency_order(steps: Sequence[Step]) -> list[Step]:
             cycle[0],
         ) from None
     ready: list[int] = []
-    ordered: list[Step] = []
+    ordered: list[CompiledParameter] = []
     while sorter.is_active():
         for name in sorter.get_ready():
             heapq.heappush(ready, position[name])

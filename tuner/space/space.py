@@ -14,7 +14,7 @@ from .enumeration import all_configurations
 from .formats.irace import read_irace_parameters
 from .ranges import Integer, Real
 from .review import check_types, doubts
-from .rules import DefinitionError, Parameter, RuleMaker, Step, in_dependency_order
+from .rules import CompiledParameter, DefinitionError, Parameter, RuleMaker, in_dependency_order
 
 _TYPES = {"real": Real, "integer": Integer, "ordinal": Ordinal, "categorical": Categorical}
 _log = logging.getLogger("racetune")
@@ -50,7 +50,9 @@ class Space:
             raise DefinitionError(f'"{name}" is declared more than once. Rename or remove one.', name)
         self._by_name = {parameter.name: parameter for parameter in self.parameters}
         rules = RuleMaker(self._by_name)
-        self._steps = in_dependency_order([Step(parameter, rules) for parameter in self.parameters])
+        self._steps = in_dependency_order(
+            [CompiledParameter(parameter, rules) for parameter in self.parameters]
+        )
         self._forbidden = [rules.make(text) for text in self.forbidden]
         for step in self._steps:
             for bound in step.bound_rules:
@@ -201,7 +203,7 @@ def _is_absent(value: object) -> bool:
     return value is None or value is Unset.UNSET or (isinstance(value, float) and value != value)
 
 
-def _active_value(step: Step, value: object, earlier: Configuration) -> Value:
+def _active_value(step: CompiledParameter, value: object, earlier: Configuration) -> Value:
     parameter = step.resolve(earlier)
     if parameter is None:
         raise InputError(

@@ -33,7 +33,7 @@ class Size(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Experiment:
+class PaperExperiment:
     """Every contender on every function of a suite. Runs that experiments share are made once."""
 
     name: str

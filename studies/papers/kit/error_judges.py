@@ -14,8 +14,8 @@ from .evidence import Evidence, Untestable
 ALPHA = 0.05
 
 
-class Step(NamedTuple):
-    """Of Holm's procedure."""
+class HolmStep(NamedTuple):
+    """One comparison of Holm's procedure."""
 
     label: str
     z: float
@@ -28,7 +28,7 @@ def mean_ranks(errors: pd.DataFrame) -> dict[str, float]:
     return dict(zip(errors.columns, friedman(errors.to_numpy()).means.tolist(), strict=True))
 
 
-def holm_steps(errors: pd.DataFrame, control: str) -> list[Step]:
+def holm_steps(errors: pd.DataFrame, control: str) -> list[HolmStep]:
     """With unadjusted p-values beside α/i, as Lacroix et al. (2014) print them."""
     ranks, error = mean_ranks(errors), friedman(errors.to_numpy()).standard_error
     scores = {label: (rank - ranks[control]) / error for label, rank in ranks.items() if label != control}
@@ -36,7 +36,7 @@ def holm_steps(errors: pd.DataFrame, control: str) -> list[Step]:
     for label, z in sorted(scores.items(), key=lambda item: -abs(item[1])):
         threshold = ALPHA / (len(scores) - len(steps))
         rejected = rejected and normal_p(z) <= threshold
-        steps.append(Step(label, z, normal_p(z), threshold, rejected))
+        steps.append(HolmStep(label, z, normal_p(z), threshold, rejected))
     return steps
 
 

@@ -12,7 +12,7 @@ from ....stats.runtime import Trials
 from ....tuner.runs import Result
 from ...benchmark.tables import mean_error
 from .design import FLOOR
-from .planning import Batch
+from .planning import PlannedRuns
 from .printed import Printed, printed_table
 
 FEWEST_RUNS = 5
@@ -22,10 +22,10 @@ class Untestable(Exception):
     """The evidence cannot decide a claim. The message says what it lacks."""
 
 
-class Outcome(NamedTuple):
-    """What came of a batch."""
+class FinishedRuns(NamedTuple):
+    """A batch of planned runs, with its results."""
 
-    batch: Batch
+    batch: PlannedRuns
     trials: Trials
     results: Sequence[Result]
 
@@ -96,12 +96,12 @@ class Runs(Evidence):
     name = "ours"
     convention = "standard"
 
-    def __init__(self, printed: Printed, outcomes: Sequence[Outcome], tuned: Mapping[str, Any]) -> None:
+    def __init__(self, printed: Printed, outcomes: Sequence[FinishedRuns], tuned: Mapping[str, Any]) -> None:
         super().__init__(printed)
         self.outcomes = outcomes
         self.tuned = tuned  # what the paper's `Retuning` found, if it was made
 
-    def select(self, **fields: object) -> list[Outcome]:
+    def select(self, **fields: object) -> list[FinishedRuns]:
         """Those with the given algorithm, suite, function or dim."""
         return [
             each for each in self.outcomes if all(getattr(each.trials, f) == v for f, v in fields.items())
@@ -129,7 +129,7 @@ class Runs(Evidence):
             if any(each.is_cut for each in self.whole_suite(suite, dim, label)):
                 raise Untestable(f"The runs in D = {dim} had fewer evaluations than the paper's.")
 
-    def whole_suite(self, suite: str, dim: int, label: str) -> list[Outcome]:
+    def whole_suite(self, suite: str, dim: int, label: str) -> list[FinishedRuns]:
         """The runs of one algorithm on every function, or `Untestable` if they are too few."""
         if dim not in self.dims(suite):
             raise Untestable(f"D = {dim} was not run.")

@@ -10,7 +10,7 @@ from ....stats.formatting import listed
 from ....stats.pairwise import sign_test
 from .claims import Finding, Judge
 from .error_judges import ALPHA
-from .evidence import FEWEST_RUNS, Evidence, Outcome, Runs, Untestable, runs_of
+from .evidence import FEWEST_RUNS, Evidence, FinishedRuns, Runs, Untestable, runs_of
 
 DIVERSITY_DIM = 10
 
@@ -47,7 +47,7 @@ def more_diverse(*labels: str) -> Judge:
     return judge
 
 
-def effort_summary(outcome: Outcome) -> pd.DataFrame:
+def effort_summary(outcome: FinishedRuns) -> pd.DataFrame:
     """What Rmalschains prints after a run, with a row for each run."""
     ga, ls = (pd.DataFrame(outcome.details(part)) for part in ("ga", "ls"))
     share = 100 * ls / (ga + ls)
@@ -86,7 +86,7 @@ def example_within(measure: str, low: float, high: float) -> Judge:
     return judge
 
 
-def _example(evidence: Evidence) -> Outcome:
+def _example(evidence: Evidence) -> FinishedRuns:
     found = runs_of(evidence).select(suite="rastrigin")
     if not found or found[0].is_cut or len(found[0].trials) < FEWEST_RUNS:
         raise Untestable(f"This needs {FEWEST_RUNS} runs of the example, with its whole budget.")

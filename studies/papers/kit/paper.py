@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ....stats.tables import Table
 from ...report.page import Section
 from .claims import Claim
-from .design import Experiment, Retuning
+from .design import PaperExperiment, Retuning
 from .evidence import Runs, Tables
 from .printed import Printed
 
@@ -14,7 +14,7 @@ from .printed import Printed
 @dataclass(frozen=True, kw_only=True)
 class Paper:
     citation: str
-    experiments: Sequence[Experiment]
+    experiments: Sequence[PaperExperiment]
     printed: Printed
     claims: Sequence[Claim]
     sections: Callable[[Tables, Runs], Sequence[Section]]  # with whatever runs there are, or none

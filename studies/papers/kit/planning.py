@@ -11,7 +11,7 @@ from ....tuner.seeds import DEFAULT_SEED
 from ...benchmark.cases import Case
 from ...evaluations import Evaluations
 from ...problems import ProblemChoice, function_ranges
-from .design import FLOOR, Contender, Experiment
+from .design import FLOOR, Contender, PaperExperiment
 
 Level = Literal["published", "quick", "full"]
 _MOST_RUNS = 100_000
@@ -39,10 +39,10 @@ class Scope:
             whole_number("The number of runs", self.runs, 1, _MOST_RUNS)
 
 
-class Batch(NamedTuple):
+class PlannedRuns(NamedTuple):
     """The runs of one contender on one problem."""
 
-    experiment: Experiment
+    experiment: PaperExperiment
     contender: Contender
     choice: ProblemChoice
     case: Case
@@ -53,7 +53,7 @@ class Batch(NamedTuple):
         return self.experiment.instances[(run - 1) % len(self.experiment.instances)]
 
 
-def plan(experiments: Sequence[Experiment], scope: Scope) -> list[Batch]:
+def plan(experiments: Sequence[PaperExperiment], scope: Scope) -> list[PlannedRuns]:
     """Each experiment takes those of the scope's dimensions, functions and algorithms that it has."""
     if scope.level == "published":
         return []
@@ -68,7 +68,7 @@ def plan(experiments: Sequence[Experiment], scope: Scope) -> list[Batch]:
     labels = {contender.label.casefold(): contender.label for each in chosen for contender in each.contenders}
     wanted = [labels.get(name.casefold(), name) for name in scope.algorithms or labels]
     _refuse_unknown("algorithm", wanted, list(labels.values()))
-    batches: dict[tuple[str, Case], Batch] = {}
+    batches: dict[tuple[str, Case], PlannedRuns] = {}
     for experiment, suite in zip(chosen, suites, strict=True):
         for batch in _batches(experiment, suite, scope):
             if batch.contender.label in wanted:
@@ -81,12 +81,12 @@ def plan(experiments: Sequence[Experiment], scope: Scope) -> list[Batch]:
     return list(batches.values())
 
 
-def cuts(experiments: Sequence[Experiment], batches: Sequence[Batch]) -> dict[str, str]:
+def cuts(experiments: Sequence[PaperExperiment], batches: Sequence[PlannedRuns]) -> dict[str, str]:
     """For each experiment, how its size differs from the paper's."""
     return {experiment.name: _cuts(experiment, batches) for experiment in experiments}
 
 
-def _batches(experiment: Experiment, suite: Suite, scope: Scope) -> Iterator[Batch]:
+def _batches(experiment: PaperExperiment, suite: Suite, scope: Scope) -> Iterator[PlannedRuns]:
     size = experiment.full if scope.level == "full" else experiment.quick
     most = scope.evaluations or size.most_evaluations
     for dim in (dim for dim in experiment.full.dims if dim in (scope.dims or size.dims)):
@@ -97,10 +97,10 @@ def _batches(experiment: Experiment, suite: Suite, scope: Scope) -> Iterator[Bat
             for contender in (each for each in experiment.contenders if dim <= (each.largest_dim or dim)):
                 budget = min(shared, contender.own_limit(dim)) if contender.own_limit else shared
                 case = usual._replace(max_evals=min(budget, most.in_dim(dim)) if most else budget)
-                yield Batch(experiment, contender, choice, case, scope.runs or size.runs, budget)
+                yield PlannedRuns(experiment, contender, choice, case, scope.runs or size.runs, budget)
 
 
-def _cuts(experiment: Experiment, batches: Sequence[Batch]) -> str:
+def _cuts(experiment: PaperExperiment, batches: Sequence[PlannedRuns]) -> str:
     suite, labels = _suite(experiment, None), [contender.label for contender in experiment.contenders]
     own = [each for each in batches if each.case.suite == suite.name and each.contender.label in labels]
     if not own:
@@ -127,7 +127,7 @@ def _span(numbers: Sequence[int]) -> str:
     return " to ".join(f"{number:,}" for number in sorted({min(numbers), max(numbers)}))
 
 
-def _suite(experiment: Experiment, shifts: str | None) -> Suite:
+def _suite(experiment: PaperExperiment, shifts: str | None) -> Suite:
     if isinstance(experiment.suite, Suite):
         return experiment.suite
     if shifts is not None and experiment.suite == "soco2011":

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....suites import Problem, Suite, get_suite
-from ....suites.suite import Choice
+from ....suites.suite import ProblemArguments
 
 _SOCO_NUMBER, _RADIUS = 4, 5.12
 
@@ -20,7 +20,7 @@ class Rastrigin(Suite):
     default_dim = 30
     runs = 1
 
-    def _problem(self, choice: Choice) -> Problem:
+    def _problem(self, choice: ProblemArguments) -> Problem:
         unshifted = get_suite("soco2011", shifts={_SOCO_NUMBER: np.zeros(choice.dim)})
         corner = np.full(choice.dim, _RADIUS)
         problem = unshifted.problem(_SOCO_NUMBER, choice.dim)

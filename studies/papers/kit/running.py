@@ -16,7 +16,7 @@ from ...benchmark.entries import Entry
 from ...benchmark.study import borrow_runs, compile_functions, has_succeeded, make_runs
 from ...problems import ProblemChoice
 from .design import FLOOR
-from .planning import Batch
+from .planning import PlannedRuns
 
 FOLDER_PREFIX = "reproduce_"
 _PILOT_EVALUATIONS, _PILOT_FUNCTIONS = 50_000, 4
@@ -64,7 +64,7 @@ class Laboratory:
     borrowing_folder: Path | None  # a default folder, whose neighbours may hold some of the runs
 
     def results(
-        self, batches: Sequence[Batch], tuned: Mapping[str, Any], activity: str
+        self, batches: Sequence[PlannedRuns], tuned: Mapping[str, Any], activity: str
     ) -> list[list[Result]]:
         """Those of each batch. Only what the store lacks is run."""
         entries, runs = self._runs(batches, tuned)
@@ -78,7 +78,7 @@ class Laboratory:
                     make_runs(entry, own, self.store, self.backend, self.progress)
         return [[result for run in own if (result := self.store.result(run))] for own in runs]
 
-    def seconds_for_a_run(self, batches: Sequence[Batch]) -> list[float]:
+    def seconds_for_a_run(self, batches: Sequence[PlannedRuns]) -> list[float]:
         """For each batch, if a run spends its whole budget at the pace of a few short ones."""
         groups = {key: own[:: -(-len(own) // _PILOT_FUNCTIONS)] for key, own in _alike(batches).items()}
         pilots = [
@@ -96,7 +96,7 @@ class Laboratory:
             pace[key] = sum(result.seconds for result in results) / evaluations
         return [pace[_kind(batch)] * batch.case.max_evals for batch in batches]
 
-    def runs_to_make(self, batches: Sequence[Batch]) -> list[int]:
+    def runs_to_make(self, batches: Sequence[PlannedRuns]) -> list[int]:
         """For each batch, how many are not yet stored. A tuning's settings count as unknown."""
         _, runs = self._runs(batches, {})
         missing = {run.key for run in self._missing(list({r.key: r for own in runs for r in own}.values()))}
@@ -113,7 +113,7 @@ class Laboratory:
         return missing
 
     def _runs(
-        self, batches: Sequence[Batch], tuned: Mapping[str, Any]
+        self, batches: Sequence[PlannedRuns], tuned: Mapping[str, Any]
     ) -> tuple[dict[int, Entry], list[list[Run]]]:
         entries, candidates = {}, {}
         for key, (batch, *_) in _alike(batches).items():
@@ -127,7 +127,7 @@ class Laboratory:
             for batch in batches
         ]
 
-    def _place(self, batch: Batch, run: int) -> tuple[Instance, int]:
+    def _place(self, batch: PlannedRuns, run: int) -> tuple[Instance, int]:
         """With its budget in the key, so that one store can hold every size."""
         usual, seed = planned_run(batch.choice, batch.case, run, self.seed)
         task = _Task(batch.choice, batch.instance(run), batch.case.max_evals)
@@ -136,12 +136,12 @@ class Laboratory:
         ), seed
 
 
-def _kind(batch: Batch) -> tuple[str, str, int]:
+def _kind(batch: PlannedRuns) -> tuple[str, str, int]:
     return batch.contender.label, batch.case.suite, batch.case.dim
 
 
-def _alike(batches: Sequence[Batch]) -> dict[tuple[str, str, int], list[Batch]]:
-    groups: dict[tuple[str, str, int], list[Batch]] = {}
+def _alike(batches: Sequence[PlannedRuns]) -> dict[tuple[str, str, int], list[PlannedRuns]]:
+    groups: dict[tuple[str, str, int], list[PlannedRuns]] = {}
     for batch in batches:
         groups.setdefault(_kind(batch), []).append(batch)
     return groups

@@ -8,7 +8,7 @@ from racetune.studies.benchmark.result import trials_of
 from racetune.studies.evaluations import Evaluations
 from racetune.studies.papers.catalogue import get_paper
 from racetune.studies.papers.kit.agreement import error_agreement, order_agreement
-from racetune.studies.papers.kit.evidence import Outcome, Runs
+from racetune.studies.papers.kit.evidence import FinishedRuns, Runs
 from racetune.studies.papers.kit.planning import Scope, cuts, plan
 from racetune.studies.papers.kit.running_times import ert_agreement, printed_cells
 from racetune.tuner.runs import Result
@@ -21,7 +21,7 @@ def made_up(name, result, **scope):
     paper, outcomes = get_paper(name), []
     for batch in plan(paper.experiments, Scope(**scope)):
         results = [result(paper.printed, batch)] * batch.runs
-        outcomes.append(Outcome(batch, trials_of(batch.contender.label, batch.case, results), results))
+        outcomes.append(FinishedRuns(batch, trials_of(batch.contender.label, batch.case, results), results))
     return Runs(paper.printed, outcomes, {})
 
 
