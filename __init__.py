@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .algorithms import minimize
     from .stats import Comparison, compare
     from .studies.api.tune import tune
+    from .studies.api.tuner import Tuner
     from .studies.api.tuning import Tuning
     from .studies.benchmark.result import read_benchmark
     from .suites import get_suite
@@ -26,6 +27,7 @@ __all__ = [
     "RaceSettings",
     "Real",
     "Space",
+    "Tuner",
     "Tuning",
     "WorkError",
     "compare",
@@ -46,6 +48,7 @@ _HOMES = {
     "RaceSettings": ".tuner.settings",
     "Real": ".tuner.space",
     "Space": ".tuner.space",
+    "Tuner": ".studies.api.tuner",
     "Tuning": ".studies.api.tuning",
     "WorkError": "._errors",
     "compare": ".stats",

@@ -165,8 +165,8 @@ def command(
             print(f"warning: {remark}", file=sys.stderr)
         print(f"Wrote {len(written)} files.", file=sys.stderr)
 
-        from ..studies.origin import Invocation
         from ..studies.report.comparison import write_comparison_report
+        from ..tuner.records import Invocation
 
         page = write_comparison_report(comparison, out, Invocation(context.meta[WORDS]))
         print(f"The report is {page}.", file=sys.stderr)

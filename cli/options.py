@@ -23,6 +23,10 @@ Cluster = Annotated[
         help="Start --workers as jobs of slurm, sge, pbs, htcondor or lsf, as your Dask configuration says.",
     ),
 ]
+Asynchronous = Annotated[
+    bool,
+    Option("--asynchronous", help="Keep every worker busy while tuning. The answer then depends on timing."),
+]
 Out = Annotated[
     str | None,
     Option(

@@ -49,14 +49,16 @@ class _Lines(Progress):
     def expect(self, runs: int) -> None:
         self._total = runs
 
-    def ran(self, stored: bool) -> None:
+    def resumed(self, runs: int) -> None:
+        self._done += runs
+
+    def ran(self) -> None:
+        if not self._made:  # time is counted from here: a replay and compiling say nothing of the pace
+            self._started = time.monotonic()
+            if self._done:
+                self.say(f"Resumed after {counted(self._done, 'stored run')}.")
         self._done += 1
-        if not stored:
-            if not self._made:  # time is counted from here: a replay and compiling say nothing of the pace
-                self._started = time.monotonic()
-                if self._done > 1:
-                    self.say(f"Resumed after {counted(self._done - 1, 'stored run')}.")
-            self._made += 1
+        self._made += 1
         self._show()
 
     def raced(self, summary: RaceSummary) -> None:

@@ -64,6 +64,7 @@ def command(
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     cluster: options.Cluster = None,
+    asynchronous: options.Asynchronous = False,
     out: options.Out = None,
     json: options.Json = False,
 ) -> None:
@@ -76,18 +77,19 @@ def command(
     """
     sizes = {"--full": full or None, "--only": only, "--algorithms": algorithms, "--dim": dims}
     sizes |= {"--functions": functions, "--runs": runs, "--max-evals": max_evals, "--budget": budget}
-    sizes |= {"--tuning": tuning, "--shifts": shifts}
+    sizes |= {"--tuning": tuning, "--shifts": shifts, "--asynchronous": asynchronous or None}
     if published and (given := [flag for flag, value in sizes.items() if value is not None]):
         raise InputError(f"--published makes no runs, so {given[0]} does not apply. Drop one of them.")
-    if budget is not None and tuning is not None:
-        raise InputError("--budget is for a new tuning, and --tuning names a finished one. Drop one of them.")
+    if (budget is not None or asynchronous) and tuning is not None:
+        flag = "--asynchronous" if budget is None else "--budget"
+        raise InputError(f"{flag} is for a new tuning, and --tuning names a finished one. Drop one of them.")
 
     from ..stats.tables import render
     from ..studies.evaluations import Evaluations
-    from ..studies.origin import Invocation
     from ..studies.papers.kit.planning import Scope
     from ..studies.papers.reproducing import Reproducer
     from ..studies.problems import function_numbers
+    from ..tuner.records import Invocation
     from ..tuner.seeds import DEFAULT_SEED
     from ..tuner.workers import chosen_backend
     from .progress import shown_progress
@@ -103,6 +105,7 @@ def command(
         evaluations=None if max_evals is None else Evaluations.read(max_evals),
         tuning_budget=budget,
         tuning_folder=tuning,
+        asynchronous=asynchronous,
         shifts=shifts,
         seed=DEFAULT_SEED if seed is None else seed,
     )

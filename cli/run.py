@@ -63,10 +63,10 @@ def command(
     from ..studies.benchmark.study import run_benchmark
     from ..studies.benchmark.summary import plain_data
     from ..studies.evaluations import Evaluations
-    from ..studies.origin import Invocation
     from ..studies.output_folder import harmless
     from ..studies.problems import choose_problems, function_numbers, open_suites
     from ..studies.report.folders import write_benchmark_report
+    from ..tuner.records import Invocation
     from ..tuner.seeds import DEFAULT_SEED
     from ..tuner.workers import chosen_backend
     from .progress import shown_progress

@@ -1,28 +1,15 @@
 """Where an output folder came from: the command and the versions, as the store keeps them."""
 
 import platform
-from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from .. import __version__
-from ..tuner.store import Store
+from ..tuner.records import Invocation, Origin
+from ..tuner.store import Store, notes
 
-_NOTE = "origin"
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "optuna")
-
-
-class Invocation(NamedTuple):
-    words: Sequence[str]  # the command line
-    flags: dict[str, Any] | None = None  # as parsed, from which the target can be built again
-
-
-class Origin(NamedTuple):
-    invocation: Invocation | None  # None for a call from Python
-    directory: str
-    versions: dict[str, str]
 
 
 def this_origin(invocation: Invocation | None) -> Origin:
@@ -37,15 +24,8 @@ def this_origin(invocation: Invocation | None) -> Origin:
 
 def keep_origin(store: Store, invocation: Invocation | None) -> None:
     """The latest command counts, but the versions that made earlier runs stay on record."""
-    origin, earlier = this_origin(invocation), read_origin(store)
+    origin, earlier = this_origin(invocation), store.read(notes.ORIGIN)
     for name, old in earlier.versions.items() if earlier else ():
         new = origin.versions.get(name)
         origin.versions[name] = old if new in (None, *old.split(", then ")) else f"{old}, then {new}"
-    store.keep(_NOTE, origin)
-
-
-def read_origin(store: Store) -> Origin | None:
-    if (kept := store.note(_NOTE)) is None:
-        return None
-    invocation, directory, versions = kept
-    return Origin(invocation and Invocation(*invocation), directory, versions)
+    store.write(notes.ORIGIN, origin)

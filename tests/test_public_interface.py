@@ -15,7 +15,9 @@ from racetune.stats.procedures.omnibus import Omnibus
 from racetune.stats.runtime import Ert, Trials
 from racetune.stats.runtime.reference import Best
 from racetune.stats.tables import Table
+from racetune.studies.api.tuner import PendingRun
 from racetune.studies.benchmark.result import Benchmark
+from racetune.studies.tuning.callback import TuningProgress
 from racetune.studies.tuning.result import Certainty, Measurement, Search, Sensitivity, Usage, Validation
 from racetune.suites import SUITES, Problem, Suite
 from racetune.tuner.samplers import SAMPLERS
@@ -25,10 +27,11 @@ RETURNED = {
     kind.__name__: kind
     for kind in (
         *(racetune.Tuning, Validation, WilcoxonResult, Certainty, Usage, Sensitivity, Search, Measurement),
+        *(PendingRun, TuningProgress),
         *(racetune.Comparison, Omnibus, Table, Suite, Problem, Trace, Benchmark, Trials, Ert, Best),
     )
 }
-TYPES = RETURNED | {"Space": racetune.Space}
+TYPES = RETURNED | {"Space": racetune.Space, "Tuner": racetune.Tuner}
 
 
 def listed(heading, column):
@@ -82,4 +85,8 @@ def test_every_listed_member_exists(kind):
     own = TYPES[kind]
     assigned = re.findall(r"self\.(\w+)(?::.*)? = ", inspect.getsource(own))
     members = {name for owner, name in MEMBERS if owner == kind}
-    assert members and members <= {*dir(own), *inspect.get_annotations(own), *assigned}
+    assert members and members <= {
+        *dir(own),
+        *assigned,
+        *(name for base in own.__mro__ for name in inspect.get_annotations(base)),
+    }

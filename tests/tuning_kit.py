@@ -1,22 +1,24 @@
 """Small targets and shortcuts for the tests of the tuner."""
 
 import random
+import sqlite3
 import threading
-from contextlib import contextmanager
+import time
+from contextlib import closing, contextmanager
+from types import SimpleNamespace
 
 from racetune.tuner.budget import Budget
+from racetune.tuner.driving import Driver, is_finished
 from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.job import Job
 from racetune.tuner.options import Options
 from racetune.tuner.progress import Progress
-from racetune.tuner.racing.certainty import read_certainty
-from racetune.tuner.racing.iterated import IteratedRace
 from racetune.tuner.runner import Runner
-from racetune.tuner.runs import Instance, Result, Target
+from racetune.tuner.runs import Candidate, Instance, Result, Target
 from racetune.tuner.space import Real, Space
-from racetune.tuner.store import open_store
+from racetune.tuner.store import notes, open_store
+from racetune.tuner.stored_history import StoredHistory
 from racetune.tuner.workers import backend_of
-from racetune.tuner.workers.usage import read_usage
 
 PLANE = Space([Real("x", 0, 1), Real("y", 0, 1)])
 
@@ -85,15 +87,48 @@ def job_for(target, budget, *, space=PLANE, instances=20, initial=(), **options)
 
 
 def race(target, budget, *, folder=None, **fields):
-    """A finished iterated race, with the store's record of each race as `records`."""
+    """A finished tuning: its `history`, its `elites`, and what the store has of it."""
     job = job_for(target, budget, **fields)
     options = job.options
     with runner_for(
         target, folder, options.workers, job.setup(), options.failures, options.run_ahead
     ) as runner:
-        tuning = IteratedRace(job, runner)
-        tuning.run()
-        tuning.records = [runner.store.note(f"race/{i + 1}") for i in range(len(tuning.elites_by_race))]
-        tuning.certainty, tuning.usage = read_certainty(runner.store), read_usage(runner.store)
-        tuning.stored = runner.store.runs()
-    return tuning
+        store = runner.store
+        if is_finished(store, options.budget):
+            history = StoredHistory(store, store.runs())
+        else:
+            driver = Driver(job, store, Progress(), runner.failures)
+            driver.ask_again(driver.pending.values())
+            runner.work(driver)
+            runner.meter.record()
+            history = driver.history
+        configs, answer = store.configurations(), store.read(notes.ANSWER)
+        return SimpleNamespace(
+            history=history,
+            elites=[Candidate(elite.id, configs[elite.id]) for elite in answer.elites],
+            answer=answer,
+            records=store.races(),
+            starts=store.read(notes.STARTS),
+            certainty=store.read(notes.CERTAINTY),
+            usage=store.read(notes.USAGE),
+            stored=store.runs(),
+        )
+
+
+def execute(folder, statement):
+    with closing(sqlite3.connect(folder / "store.sqlite", isolation_level=None)) as connection:
+        return connection.execute(statement).fetchall()
+
+
+def forget_the_answer(folder):
+    """As if the tuning had been killed just after its last run, so that it must be replayed."""
+    execute(folder, "DELETE FROM notes WHERE name IN ('answer', 'certainty')")
+
+
+def collected(workers, count, seconds=60):
+    """So many of the workers' runs with their results, or those that end in time."""
+    deadline = time.monotonic() + seconds
+    while count and (left := deadline - time.monotonic()) > 0:
+        if ended := workers.collect(left):
+            count -= 1
+            yield ended

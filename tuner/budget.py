@@ -7,18 +7,36 @@ from typing import Literal
 from .._errors import whole_number
 from .settings import positive_number
 
+_RUNS_PER_KNOWN_TIME = 2
+
+Unit = Literal["runs", "time", "clock"]  # each is a field of Spending
+
 
 @dataclass
 class Spending:
-    runs: int = 0  # calls of the target
+    runs: int = 0  # calls of the target that were asked for
+    ended: int = 0  # those that have been heard
     time: float = 0.0  # the sum of the times that the target reported
+    squares: float = 0.0  # of those times
+    longest: float = 0.0
     clock: float = 0.0  # wall-clock seconds. Read off the results, so that a replay sees the same
+
+    @property
+    def pending(self) -> int:
+        return self.runs - self.ended
+
+    def add(self, time: float, clock: float) -> None:
+        self.ended += 1
+        self.time += time
+        self.squares += time * time
+        self.longest = max(self.longest, time)
+        self.clock = max(self.clock, clock)
 
 
 @dataclass(frozen=True)
 class Budget:
     amount: float
-    unit: Literal["runs", "time", "clock"] = "runs"  # a field of Spending
+    unit: Unit = "runs"
 
     def __post_init__(self) -> None:
         if self.unit == "runs":
@@ -42,4 +60,23 @@ class Budget:
         if self.unit == "runs":
             return self.amount - spending.runs
         used = getattr(spending, self.unit)
-        return max(0, math.floor((self.amount - used) / used * spending.runs)) if used else math.inf
+        if not used:
+            return math.inf
+        # On the clock a run under way has used about half its time. The target's time is charged later.
+        begun = spending.pending / 2 if self.unit == "clock" else 0
+        affordable = (self.amount - used) / used * (spending.ended + begun)
+        return max(0, math.floor(affordable - spending.pending + begun))
+
+    def has_time_for(self, runs: int, spending: Spending, cutoff: float | None) -> bool:
+        """Whether a budget of the target's time can safely pay for so many runs whose times are unknown.
+
+        It allows for one as long as the longest so far, and for two standard deviations of the others' sum.
+        """
+        left, ended = self.amount - spending.time, spending.ended
+        if self.unit != "time" or runs * (cutoff or math.inf) <= left:
+            return True
+        if runs > _RUNS_PER_KNOWN_TIME * ended:  # the first to end are the quick ones
+            return runs == 1
+        mean = spending.time / ended
+        deviation = math.sqrt(max(0.0, spending.squares / ended - mean * mean))
+        return spending.longest + (runs - 1) * mean + 2 * deviation * math.sqrt(runs - 1) <= left

@@ -1,17 +1,18 @@
 """What happens when runs fail."""
 
 import logging
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from textwrap import indent
 from typing import Literal, get_args
 
-from .._errors import unknown, whole_number
+from .._errors import WorkError, unknown, whole_number
 from .runs import Result, Run
 
 OnError = Literal["continue", "stop"]
 
 OPENING_FAILURES = 10  # this many failures before any success mean a broken set-up
-_HOPELESS_SHARE, _HOPELESS_RUNS, _HOPELESS_ENTRIES = 0.95, 40, 3
+_HOPELESS_SHARE, _HOPELESS_RUNS, _HOPELESS_PAIRS = 0.95, 40, 3
 _SHOWN_LINES = 12
 
 _log = logging.getLogger("racetune")
@@ -31,34 +32,53 @@ class FailurePolicy:
 class FailureWatch:
     """Counts failed runs, and says when going on is pointless."""
 
-    def __init__(self, policy: FailurePolicy) -> None:
-        self._policy = policy
+    def __init__(self, policy: FailurePolicy, forget: Callable[[Iterable[Run]], None]) -> None:
+        self._forget = forget
+        self.policy = policy
         self._successes = 0
-        self._entries: set[tuple[str, int]] = set()  # where they happened: one bad instance is not everything
+        self._pairs: set[tuple[str, int]] = set()  # where they happened: one bad instance is not everything
         self.failed: list[tuple[Run, Result]] = []
 
     def observe(self, run: Run, result: Result) -> None:
         if result.failure is None:
             self._successes += 1
             return
-        if not self.failed and self._policy.on_error == "continue":
+        if not self.failed and self.policy.on_error == "continue":
             _log.warning("A run failed; failed runs rank last. %s", describe_failure(run, result))
         self.failed.append((run, result))
-        self._entries.add((run.instance.key, run.seed))
+        self._pairs.add((run.instance.key, run.seed))
 
-    def is_hopeless(self) -> bool:
+    def is_fatal(self, failed: Run) -> bool:
+        """Whether this failure ends the work, without waiting for the rest of its batch."""
+        return self.policy.on_error == "stop" and failed.attempt > self.policy.retries
+
+    def check(self, probed: bool = True) -> None:
+        """Raise if going on is pointless.
+
+        Unless the opening runs `probed` several instances, they may all have met the one that is broken.
+        """
+        if self._is_hopeless(probed):
+            raise self.give_up()
+
+    def give_up(self) -> WorkError:
+        """The error for too many failures. They are forgotten, so that a mended set-up makes those runs."""
+        self._forget(run for run, _ in self.failed)
+        return WorkError(self._explanation())
+
+    def _is_hopeless(self, probed: bool) -> bool:
         failures = len(self.failed)
-        if self._policy.on_error == "stop":
+        if self.policy.on_error == "stop":
             return failures > 0
         runs = failures + self._successes
-        never_worked = not self._successes and failures >= OPENING_FAILURES
-        widespread = runs >= _HOPELESS_RUNS and len(self._entries) >= _HOPELESS_ENTRIES
+        never_worked = (
+            not self._successes and failures >= OPENING_FAILURES and (probed or len(self._pairs) > 1)
+        )
+        widespread = runs >= _HOPELESS_RUNS and len(self._pairs) >= _HOPELESS_PAIRS
         return never_worked or (widespread and failures >= _HOPELESS_SHARE * runs)
 
-    def explanation(self) -> str:
-        """Why the work stops."""
+    def _explanation(self) -> str:
         failures, example = len(self.failed), describe_failure(*self.failed[0])
-        if self._policy.on_error == "stop":
+        if self.policy.on_error == "stop":
             return f"A run failed, and the policy is to stop. {example}"
         runs = failures + self._successes
         return f"Stopped early, since {failures} of {runs} runs failed. The first: {example}"

@@ -7,7 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from .._errors import InputError
+from .earlier_runs import read_earlier_runs
 from .options import Options
+from .records import EarlierRuns
 from .runs import Instance, Target, config_key
 from .samplers import sampler_name
 from .space import Configuration, Space
@@ -36,6 +38,11 @@ class Job:
                 f"{self.options.race.block_size}. Add or remove instances, or change the block size."
             )
 
+    @property
+    def most_pairs(self) -> int | None:
+        """How many (instance, seed) pairs there are; None for no end."""
+        return len(self.instances) if self.options.deterministic else None
+
     @cached_property
     def starters(self) -> list[Configuration]:
         """Those who enter the first race unasked: the space's default, and the initial configurations."""
@@ -48,8 +55,14 @@ class Job:
                 allowed.setdefault(config_key(config), config)
         return list(allowed.values())
 
+    @cached_property
+    def earlier_runs(self) -> EarlierRuns | None:
+        """What a warm start learns from."""
+        given = self.options.warm_start
+        return None if given is None else read_earlier_runs(given, self.space)
+
     def setup(self) -> dict[str, Any]:
-        """All that decides the answer, but for the budget."""
+        """What must stay the same for a store's runs to be reused. A new part must be absent by default."""
         options = self.options
         return {
             "job": "tuning",
@@ -64,4 +77,4 @@ class Job:
             "deterministic": bool(options.deterministic),
             "maximize": bool(options.maximize),
             "budget_unit": options.budget.unit,
-        }
+        } | ({"schedule": options.schedule} if options.schedule else {})

@@ -1,11 +1,11 @@
 """The options of a tuning. Each is declared here once, and all travel together."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
-from .._errors import InputError, whole_number
+from .._errors import InputError, unknown, whole_number
 from .budget import Budget
 from .failures import FailurePolicy, OnError
 from .samplers import DEFAULT_SAMPLER, sampler_name
@@ -15,6 +15,8 @@ from .workers import Where
 
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
+
+ScheduleName = Literal["heats", "iterated"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,8 +28,11 @@ class Options:
     # The search
     seed: int = DEFAULT_SEED
     sampler: "str | BaseSampler" = DEFAULT_SAMPLER
+    schedule: ScheduleName | None = None  # None leaves the choice to the tuner
     race: RaceSettings = field(default_factory=RaceSettings)
     initial: Any = None  # as the user gave it; `Job.initial` has the configurations
+    warm_start: str | os.PathLike[str] | None = None
+    asynchronous: bool = False
 
     # The target
     maximize: bool = False
@@ -43,6 +48,7 @@ class Options:
     validation_runs: int | None = None
     out: str | os.PathLike[str] | None = None
     report: bool = True
+    callback: Callable[[Any], object] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seed", whole_number("seed", self.seed, 0))
@@ -50,6 +56,10 @@ class Options:
             object.__setattr__(self, "timeout", positive_number("timeout", self.timeout))
         sampler_name(self.sampler)
         FailurePolicy(self.retries, self.on_error)
+        if self.schedule not in (None, *get_args(ScheduleName)):
+            raise unknown("schedule", self.schedule, get_args(ScheduleName))
+        if not (self.callback is None or callable(self.callback)):
+            raise InputError(f"callback must be a function, not a {type(self.callback).__name__}.")
         if not isinstance(self.race, RaceSettings):
             raise InputError(f"race must be a RaceSettings, not {type(self.race).__name__}.")
         if self.maximize and self.race.capping:

@@ -26,8 +26,11 @@ class Progress:
     def expect(self, runs: int) -> None:
         """A new estimate of the runs in this stretch."""
 
-    def ran(self, stored: bool) -> None:
-        """A run was answered, by the store or by a worker."""
+    def resumed(self, runs: int) -> None:
+        """The store had so many of them."""
+
+    def ran(self) -> None:
+        """A run was made."""
 
     def raced(self, summary: RaceSummary) -> None:
         """A race ended."""

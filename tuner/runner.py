@@ -1,25 +1,57 @@
-"""The one object that everything asks for runs."""
+"""The one loop: it asks a source for runs, submits them to the workers, and tells it each result."""
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from types import TracebackType
 from typing import NamedTuple, Self
 
-from .._errors import WorkError
+from .batch import Batch
 from .failures import FailurePolicy, FailureWatch
 from .progress import Progress
-from .runs import Result, Run, Target
-from .store import AHEAD, Store
+from .runs import Result, Run, RunKey, Target
+from .store import Phase, Store
+from .usage import Meter
 from .workers import Workers
-from .workers.usage import Meter
 
 _AHEAD_PER_WORKER = 2
+_FORGETTING = 0.999  # of the longest pause for thought, with each result
 
 
-class OutOfTime(Exception):
-    """The deadline passed before every run had ended."""
+class RunSource(ABC):
+    """A tuning, or a plain list of runs. It saves the results that it is told."""
+
+    phase: Phase
+    asynchronous = False  # if so, it is asked only for what the workers can start soon
+    is_stopping = False  # once set, the runs under way end, and no others start
+
+    @property
+    @abstractmethod
+    def done(self) -> bool: ...
+
+    @abstractmethod
+    def ask(self, most: float) -> list[Run]:
+        """No runs if a result must come first."""
+
+    @abstractmethod
+    def tell(self, run: Run, result: Result) -> None: ...
+
+    @property
+    def deadline(self) -> float:
+        """On the store's clock."""
+        return math.inf
+
+    def run_out_of_time(self) -> None:  # noqa: B027
+        """The deadline has passed, and the runs that were not told never will be."""
+
+    def likely_runs(self) -> Iterator[Run]:
+        """What will probably be asked for next, the surest first."""
+        return iter(())
+
+    def keep_ahead(self, run: Run, result: Result) -> None:  # noqa: B027
+        """One of those has ended before it was asked for."""
 
 
 class Answers(NamedTuple):
@@ -28,7 +60,7 @@ class Answers(NamedTuple):
 
 
 class Runner:
-    """Answers from the store when it can and from a worker when it must, and saves each result at once."""
+    """Answers from the store when it can and from a worker when it must. Workers start with the first run."""
 
     def __init__(
         self,
@@ -43,14 +75,16 @@ class Runner:
         self.store = store
         self.target = target
         self.progress = progress
-        self.failures = FailureWatch(policy)
-        self._policy = policy
+        self.failures = FailureWatch(policy, store.forget)
+        self.meter = Meter(store)
         self._start_workers = start_workers
         self._workers: Workers | None = None
         self._run_ahead = run_ahead
-        self._made_ahead = set(store.made_ahead())
-        self._meter = Meter()
-        self._epoch = time.monotonic() - store.clock()
+        self._asked: set[RunKey] = set()  # with the workers
+        self._ahead: set[RunKey] = set()  # with the workers, although nobody has asked for them yet
+        self._likely: Iterator[Run] = iter(())
+        self._longest_pause = 0.0  # of late, in seconds: the source's time to take a result and give a run
+        store.now()
 
     def __enter__(self) -> Self:
         return self
@@ -62,111 +96,87 @@ class Runner:
         finally:
             self.target.close()
 
-    def answer(
-        self,
-        runs: Sequence[Run],
-        phase: str,
-        *,
-        spare_calls: float = math.inf,
-        deadline: float = math.inf,
-        likely: Iterable[Run] = (),
-    ) -> Answers:
-        """The results of distinct runs. Failures are retried as far as the policy and `spare_calls` allow.
+    def work(self, source: RunSource) -> None:
+        """Until the source is done, or has stopped. Whatever happens, every run that has ended is saved."""
+        try:
+            self._submit(source)
+            while self._workers and not source.done and (self._asked or not source.is_stopping):
+                if (seconds := source.deadline - self.store.now()) <= 0:
+                    self._halt(source, source.tell)
+                    source.run_out_of_time()
+                ended = self._workers.collect(seconds) if self._asked else None
+                began = time.perf_counter()
+                if ended:
+                    self._deliver(source, source.tell, *ended)
+                self._submit(source)
+                self._longest_pause = max(time.perf_counter() - began, _FORGETTING * self._longest_pause)
+        finally:
+            self._halt(source, lambda run, result: self.store.save(run, source.phase, result))
 
-        `deadline` is on the store's clock; OutOfTime is raised, also in a replay, if a run ends after it.
-        `likely` are the runs that the caller expects to ask for next, the surest first.
-        """
-        results = self._attempt(runs, phase, deadline, likely if self._run_ahead else ())
-        retried = 0
-        for attempt in range(2, self._policy.retries + 2):
-            # In waves and in the order asked, so that the spare calls do not go to whoever fails first.
-            failed = [i for i, result in enumerate(results) if result.failure is not None]
-            failed = failed[: int(min(len(failed), spare_calls - retried))]
-            if not failed:
-                break
-            again = self._attempt([runs[i]._replace(attempt=attempt) for i in failed], phase, deadline)
-            for i, result in zip(failed, again, strict=True):
-                results[i] = result
-            retried += len(failed)
-        self._watch(runs, results)
-        return Answers(results, len(runs) + retried)
+    def answer(self, runs: Sequence[Run], phase: Phase, spare_calls: float = math.inf) -> Answers:
+        """The results of distinct runs. Failures are retried as far as the policy and `spare_calls` allow."""
+        return self._answer(Batch(runs, self.failures.policy.retries, spare_calls), phase)
 
-    def score_among_rivals(self, runs: Sequence[Run], phase: str) -> list[Result]:
+    def score_among_rivals(self, runs: Sequence[Run], phase: Phase) -> list[Result]:
         """Costs for finished runs on one instance and seed, from a target that scores them together."""
         rivals = tuple(run.candidate.id for run in runs)
         scorings = [run._replace(rivals=rivals, bound=None) for run in runs]
-        results = [self._attempt([scoring], phase, math.inf)[0] for scoring in scorings]  # one at a time
-        self._watch(scorings, results)
-        return results
+        return [self._answer(Batch([each], 0, 0), phase).results[0] for each in scorings]  # one at a time
 
-    def settle(self) -> None:
-        """End the runs made ahead, and put on record how busy the workers were (see `read_usage`)."""
-        if self._workers is not None:
-            self._meter.record(self.store, cut_short=self._workers.halt(self._save_ahead))
+    def _answer(self, batch: Batch, phase: Phase) -> Answers:
+        self.work(_BatchSource(batch, phase, self))
+        for run, attempts in batch.ended():
+            self.failures.observe(run, attempts[-1])
+        self.failures.check()
+        return Answers([attempts[-1] for attempts in batch.attempts], sum(map(len, batch.attempts)))
 
-    def give_up(self) -> WorkError:
-        """The error for too many failures. They are forgotten, so that a mended set-up makes those runs."""
-        self.store.forget(run for run, _ in self.failures.failed)
-        return WorkError(self.failures.explanation())
-
-    def _watch(self, runs: Sequence[Run], results: Sequence[Result]) -> None:
-        for run, result in zip(runs, results, strict=True):
-            self.failures.observe(run, result)
-        if self.failures.is_hopeless():
-            raise self.give_up()
-
-    def _attempt(
-        self, runs: Sequence[Run], phase: str, deadline: float, likely: Iterable[Run] = ()
-    ) -> list[Result]:
-        results = {run.key: self._stored(run, phase) for run in runs}
-        missing = [run for run in runs if results[run.key] is None]
-
-        def deliver(run: Run, result: Result) -> None:
-            if run.key not in results:
-                self._save_ahead(run, result)
+    def _submit(self, source: RunSource) -> None:
+        if source.is_stopping:
+            self._asked -= {run.key for run in (self._workers.withdraw() if self._workers else ())}
+            return
+        while runs := source.ask(self._room() if source.asynchronous else math.inf):
+            workers, keys = self._ready_workers(), [run.key for run in runs]
+            self.meter.start(workers.count)
+            workers.submit([run for run, key in zip(runs, keys, strict=True) if key not in self._ahead])
+            self._ahead.difference_update(keys)
+            self._asked.update(keys)
+            if self._run_ahead and not source.asynchronous:
+                self._likely = iter([*islice(source.likely_runs(), _AHEAD_PER_WORKER * (workers.count - 1))])
+        while self._run_ahead and self._asked and self._workers and self._idle(self._workers) > 0:
+            if (run := next(self._likely, None)) is None:
                 return
-            results[run.key] = self._save(run, phase, result)
-            if not run.rivals:
-                self.progress.ran(stored=False)
-            if result.failure is not None and self._is_fatal(run):
-                self._watch([run], [result])
+            if run.key not in self._asked | self._ahead and self.store.result(run) is None:
+                self._ahead.add(run.key)
+                self._workers.submit([run])
 
-        if missing and self._clock() < deadline:
-            workers = self._ready_workers()
-            seconds = None if deadline == math.inf else deadline - self._clock()
-            unknown = (run for run in likely if run.key not in results and self.store.result(run) is None)
-            ahead = list(islice(unknown, _AHEAD_PER_WORKER * (workers.count - 1)))
-            self._meter.start(workers.count)
-            workers.make(missing, deliver, seconds, ahead)
-        in_time = [result for run in runs if (result := results[run.key]) and result.clock <= deadline]
-        if len(in_time) < len(runs):
-            self.store.keep("clock", self._clock())
-            raise OutOfTime
-        return in_time
+    def _idle(self, workers: Workers) -> int:
+        return workers.count - len(self._asked) - len(self._ahead)
 
-    def _stored(self, run: Run, phase: str) -> Result | None:
-        result = self.store.result(run)
-        if result is not None and not run.rivals:
-            self.progress.ran(stored=run.key not in self._made_ahead)
-        if run.key in self._made_ahead:
-            self.store.adopt(run, phase)
-            self._made_ahead.remove(run.key)
-        return result
+    def _room(self) -> int:
+        """For the idle workers, and for those that will fall idle while the model is being fitted."""
+        if (workers := self._workers) is None:
+            return 1
+        share = self._longest_pause / self.meter.mean_seconds if self.meter.mean_seconds else 0.0
+        return self._idle(workers) + min(workers.count - 1, round(share * workers.count))
 
-    def _save(self, run: Run, phase: str, result: Result) -> Result:
-        result = result._replace(clock=self._clock())
-        self.store.save(run, phase, result)
-        self._meter.add(result.seconds)
-        return result
+    def _deliver(
+        self, source: RunSource, take: Callable[[Run, Result], None], run: Run, result: Result
+    ) -> None:
+        result, key = result._replace(clock=self.store.now()), run.key
+        self.meter.add(result.seconds)
+        if key in self._ahead:
+            self._ahead.remove(key)
+            source.keep_ahead(run, result)
+        else:
+            self._asked.discard(key)
+            take(run, result)
 
-    def _save_ahead(self, run: Run, result: Result) -> None:
-        self._save(run, AHEAD, result)
-        self._made_ahead.add(run.key)
-
-    def _is_fatal(self, failed: Run) -> bool:
-        """Whether this failure ends the work, without waiting for the rest of its batch."""
-        last_attempt = failed.attempt > self._policy.retries
-        return self._policy.on_error == "stop" and last_attempt and not self.failures.failed
+    def _halt(self, source: RunSource, take: Callable[[Run, Result], None]) -> None:
+        if self._workers and (self._asked or self._ahead):
+            for run, result in self._workers.halt():
+                self._deliver(source, take, run, result)
+            self.meter.cut_short += len(self._ahead)
+            self._asked, self._ahead = set(), set()
 
     def _ready_workers(self) -> Workers:
         if self._workers is None:
@@ -176,5 +186,38 @@ class Runner:
             self._workers = self._start_workers()
         return self._workers
 
-    def _clock(self) -> float:
-        return time.monotonic() - self._epoch
+
+class _BatchSource(RunSource):
+    """Runs that are known beforehand, such as those of a validation or a benchmark."""
+
+    def __init__(self, batch: Batch, phase: Phase, runner: Runner) -> None:
+        self.phase = phase
+        self._batch = batch
+        self._runner = runner
+        self._due = list(batch.runs)
+
+    @property
+    def done(self) -> bool:
+        return self._batch.is_complete
+
+    def ask(self, most: float) -> list[Run]:
+        missing: list[Run] = []
+        while self._due:
+            due, self._due = self._due, []
+            for run in due:
+                if stored := self._runner.store.result(run):
+                    self._runner.progress.resumed(0 if run.rivals else 1)
+                    self._due += self._batch.add(run, stored)
+                else:
+                    missing.append(run)
+        return missing
+
+    def tell(self, run: Run, result: Result) -> None:
+        runner = self._runner
+        runner.store.save(run, self.phase, result)
+        if not run.rivals:
+            runner.progress.ran()
+        if result.failure is not None and runner.failures.is_fatal(run):
+            runner.failures.observe(run, result)
+            raise runner.failures.give_up()
+        self._due += self._batch.add(run, result)

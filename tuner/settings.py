@@ -35,8 +35,7 @@ class Capping:
 class RaceSettings:
     """How races are planned and decided. None leaves the choice to the tuner.
 
-    The model sampler has a schedule of its own. Any option that shapes a race (see `shapes_races`) brings
-    back irace's, whose defaults are in brackets.
+    An option with a default in brackets, a size of a race, a block size or capping brings irace's schedule.
     """
 
     test: TestName | None = None  # friedman, or t-test with capping
@@ -107,10 +106,11 @@ class RaceSettings:
         return (self.elitist and self._usual("elitist_limit")) or math.inf
 
     @property
-    def shapes_races(self) -> bool:
-        """Whether the user set an option that has its meaning only in irace's schedule."""
-        given = any(getattr(self, name) is not None for name in (*_USUAL, *_SIZES))
-        return given or self.block_size > 1 or not self.elitist or self.capping is not None
+    def of_iterated_racing(self) -> list[str]:
+        """The options that the user set, and that have their meaning only in irace's schedule."""
+        given = {name: getattr(self, name) is not None for name in (*_USUAL, *_SIZES, "capping")}
+        given |= {"block_size": self.block_size > 1, "elitist=False": not self.elitist}
+        return [name for name, is_given in given.items() if is_given]
 
     @property
     def timeout_cost(self) -> float:

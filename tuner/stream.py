@@ -1,7 +1,7 @@
 """The endless succession of (instance, seed) pairs on which configurations race."""
 
-from collections.abc import Iterator, Sequence
-from itertools import count, islice
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,10 @@ from .runs import Instance
 from .seeds import generator, run_seed
 from .settings import RaceSettings
 
+_SPARSENESS = 16  # a tuning uses at least one in so many of the pairs that it has passed
 
-class Entry(NamedTuple):
+
+class Pair(NamedTuple):
     """An instance with the seed that all configurations share on it."""
 
     position: int
@@ -29,23 +31,38 @@ class Stream:
         for instance in instances:
             families.setdefault(instance.family, []).append(instance)
         self.length = len(instances) if deterministic else None
+        self._instances = {instance.key: instance for instance in instances}
         self._settings = settings
         self._turn = settings.block_size * len(families)
-        self._entries: list[Entry] = []
+        self._pairs: list[Pair] = []
         self._source = self._generate(list(families.values()), generator(seed, "stream"))
 
-    def onwards(self, start: int) -> Iterator[Entry]:
+    def onwards(self, start: int) -> Iterator[Pair]:
         for position in count(start):
-            self._entries.extend(islice(self._source, max(0, position + 1 - len(self._entries))))
-            if position >= len(self._entries):
+            self._pairs.extend(islice(self._source, max(0, position + 1 - len(self._pairs))))
+            if position >= len(self._pairs):
                 return
-            yield self._entries[position]
+            yield self._pairs[position]
 
-    def first(self, number: int) -> list[Entry]:
+    def first(self, number: int) -> list[Pair]:
         return list(islice(self.onwards(0), number))
 
-    def revisiting(self, seen: int, leading: int, rng: np.random.Generator) -> Iterator[Entry]:
-        """The order of a later elitist race: unseen entries, the old ones reshuffled, more unseen ones."""
+    def take_up(self, used: Collection[tuple[str, int]]) -> dict[tuple[str, int], Pair]:
+        """Find the pairs that a history has used, by the instance's key and the seed. Call this first.
+
+        Those that another version drew, and this stream does not have, are put at its start.
+        """
+        ours = {(pair.instance.key, pair.seed): pair for pair in self.first(_SPARSENESS * len(used))}
+        if foreign := [(key, seed) for key, seed in used if (key, seed) not in ours]:
+            taken = {key for key, _ in foreign} if self.length else ()  # a single pass has each instance once
+            later = (pair[1:] for pair in chain(self._pairs, self._source) if pair.instance.key not in taken)
+            both = chain(((self._instances[key], seed) for key, seed in foreign), later)
+            self._pairs, self._source = [], (Pair(position, *each) for position, each in enumerate(both))
+            ours = {(pair.instance.key, pair.seed): pair for pair in self.first(len(foreign) + len(ours))}
+        return ours
+
+    def revisiting(self, seen: int, leading: int, rng: np.random.Generator) -> Iterator[Pair]:
+        """The order of a later elitist race: unseen pairs, the old ones reshuffled, more unseen ones."""
         unseen = self.onwards(seen)
         yield from islice(unseen, leading)
         old = self.first(seen)
@@ -55,13 +72,13 @@ class Stream:
         yield from old[whole:]
         yield from unseen
 
-    def _generate(self, families: list[list[Instance]], rng: np.random.Generator) -> Iterator[Entry]:
+    def _generate(self, families: list[list[Instance]], rng: np.random.Generator) -> Iterator[Pair]:
         sources = [self._blocks(family, rng) for family in families]
         positions = count()
         while turn := [block for source in sources if (block := next(source, None))]:
             for index in self._shuffled(range(len(turn)), rng):
                 for instance in turn[index]:
-                    yield Entry(next(positions), instance, run_seed(rng))
+                    yield Pair(next(positions), instance, run_seed(rng))
 
     def _blocks(self, family: list[Instance], rng: np.random.Generator) -> Iterator[list[Instance]]:
         size = self._settings.block_size

@@ -14,16 +14,17 @@ from ..._errors import InputError, WorkError
 from ..._paths import user_path
 from ...stats.tables import render
 from ...studies.api.tuning import Tuning, tune_and_report
-from ...studies.origin import Invocation
 from ...studies.report.tuning.findings import terminal_summary
 from ...studies.tuning.checking import check
 from ...studies.tuning.failure_summary import warn_of_failures
 from ...studies.tuning.files import written_files
 from ...studies.tuning.only_test import OnlyTest
 from ...studies.tuning.own_summary import costs_table, own_summary
+from ...studies.tuning.study import idle_advice
 from ...studies.tuning.summary import summary
 from ...tuner.irace.starter import flag_help, write_templates
 from ...tuner.progress import Progress
+from ...tuner.records import Invocation
 from .. import options
 from ..progress import shown_progress
 from .flags import FUNCTION, Flags
@@ -54,6 +55,8 @@ def _tune(flags: Flags, asked: Order) -> None:
         _print_tuning(tuning, reported=not flags.no_report and (user_path(folder) / "report.html").exists())
     sys.stdout.flush()
     warn_of_failures(tuning.failures, tuning.out)
+    if tuning.left_workers_idle and not asked.quiet:
+        print(idle_advice("--asynchronous"), file=sys.stderr)
     if tuning.validation_error:
         raise WorkError(tuning.validation_error)
 

@@ -59,10 +59,15 @@ class Declared:
         "[default: a suite's protocol, fewer for a small budget; 1 with test instances]")] = None
     sampler: Annotated[str | None, _value(
         "--sampler", "NAME", "What proposes the configurations; see `racetune list`.")] = None
+    schedule: Annotated[str | None, _value(
+        "--schedule", "NAME", "heats or iterated (irace's). [default: follows from the sampler]")] = None
+    warm_start: Annotated[str | None, _value(
+        "--warm-start", "FOLDER", "Let the search learn from an earlier tuning's runs, at no cost.")] = None
     seed: options.Seed = None
     workers: options.Workers = None
     scheduler: options.Scheduler = None
     cluster: options.Cluster = None
+    asynchronous: options.Asynchronous = False
     run_ahead: Annotated[bool, Option(
         "--run-ahead", help="Let idle workers start runs that will probably be needed. The answer stays the "
         "same; unused runs come on top of the budget.")] = False

@@ -3,8 +3,9 @@
 from ..._errors import InputError
 from ...tuner.job import Job
 from ...tuner.progress import Progress
-from ...tuner.sensitivity.experiments import PHASE, Experiment, design
+from ...tuner.sensitivity.experiments import Experiment, design
 from ...tuner.sensitivity.measurement import Measurement
+from ...tuner.store import notes
 from ...tuner.workers import backend_of
 from ..tuning.result import TuningResult
 from ..tuning.study import runner_of, store_of
@@ -22,8 +23,8 @@ def measure_tuning(tuning: TuningResult, job: Job, runs: float, progress: Progre
         runner_of(job, store, backend, progress) as runner,
     ):
         progress.say(
-            f"Measuring {plan}: at most {plan.entries * plan.configurations:,} runs, on top of the budget"
+            f"Measuring {plan}: at most {plan.pairs * plan.configurations:,} runs, on top of the budget"
         )
         kept = Experiment(job, runner, plan, int(runs)).run(source, tuning.best)
-        store.keep(PHASE, kept)
-        return Measurement(store.note(PHASE))
+        store.write(notes.MEASUREMENT, kept)
+        return Measurement(store.get(notes.MEASUREMENT))

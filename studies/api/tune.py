@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from ..._errors import InputError
 from ...tuner.failures import OnError
-from ...tuner.options import Options
+from ...tuner.options import Options, ScheduleName
 from ...tuner.progress import Progress, RaceSummary
 from ...tuner.samplers import DEFAULT_SAMPLER
 from ...tuner.seeds import DEFAULT_SEED
 from ...tuner.settings import RaceSettings
 from ...tuner.space import Space
+from ..tuning.callback import TuningProgress
 from ..tuning.failure_summary import warn_of_failures
 from ..tuning.own_targets import Initial, OwnInputs, function_study, one_budget
+from ..tuning.study import idle_advice
 from .tuning import Tuning, tune_and_report
 
 if TYPE_CHECKING:
@@ -50,6 +52,10 @@ def tune(
     run_ahead: bool = False,
     progress: bool = False,
     report: bool = True,
+    schedule: ScheduleName | None = None,
+    asynchronous: bool = False,
+    warm_start: str | os.PathLike[str] | None = None,
+    callback: Callable[[TuningProgress], object] | None = None,
 ) -> Tuning:
     """Find the configuration for which `target(config, instance, seed)` is lowest, by iterated racing.
 
@@ -75,6 +81,11 @@ def tune(
         run_ahead: Idle workers start runs that will probably be needed; unused ones are beyond the budget.
         progress: Print the plan, and a line for each race, on standard error.
         report: Write report.html into `out`.
+        schedule: "heats" or "iterated" (irace's). By default the sampler and the race's options decide.
+        asynchronous: Keep every worker busy. The answer then depends on timing, and not only on the seed.
+        warm_start: The output folder of an earlier tuning, from whose runs the search learns for free.
+        callback: Called after each run with a `TuningProgress`. If it returns True, the runs under way
+            end, and the best so far is returned; with `out`, the same call carries on.
     """
     arguments = locals()
     limit = one_budget({"budget": budget, "time_limit": time_limit, "time_budget": time_budget})
@@ -86,6 +97,8 @@ def tune(
     warn_of_failures(tuning.failures, tuning.out)
     if tuning.validation_error:
         _log.warning("%s", tuning.validation_error)
+    if tuning.left_workers_idle:
+        _log.warning("%s", idle_advice("asynchronous=True"))
     return tuning
 
 

@@ -36,7 +36,7 @@ class Tuning(TuningResult):
     def measure(self, runs: int) -> Measurement:
         """Spend up to `runs` real runs on the ablation and on sweeps round the winner; renew the report."""
         if self._job is None:
-            raise InputError("This result has no target. Repeat the call of `tune`, and measure its result.")
+            raise InputError("This result has no target to run. Only a result of `tune` can be measured.")
         measurement = measure_tuning(self, self._job, runs, Progress())
         vars(self).update(measurement=measurement)
         if self.out:

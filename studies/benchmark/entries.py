@@ -13,7 +13,7 @@ from ...algorithms import Algorithm, get_algorithm
 from ...stats.reading.vocabulary import clean
 from ...stats.text_files import read_text
 from ...tuner.runs import Target
-from ...tuner.store import read_store
+from ...tuner.store import notes, read_store
 from ..tuning.optimiser_space import setting_value
 from .built_in import BuiltIn
 from .own_optimiser import OwnOptimiser
@@ -99,8 +99,8 @@ def _tuned(text: str) -> Entry:
     path = user_path(text)
     folder = path.parent if path.name == "best.json" else path
     with read_store(folder) as store:
-        setup = store.note("setup") or {}
-    name = setup["target"].get("algorithm") if setup.get("job") == "tuning" else None
+        is_tuning = store.get(notes.PURPOSE).job == "tuning"
+        name = store.get(notes.TUNING_SETUP).target.get("algorithm") if is_tuning else None
     if name is None:
         raise InputError(f"{folder} is not the tuning of a built-in optimiser. Give one of `tune --suite`.")
     algorithm, file = get_algorithm(name), folder / "best.json"

@@ -19,6 +19,7 @@ from ...stats.runtime import Trials
 from ...suites import get_suite
 from ...tuner.runs import Result
 from ...tuner.store import Store, read_store
+from ...tuner.store.notes import PURPOSE
 from .cases import Case
 from .history import select
 
@@ -69,7 +70,7 @@ class Benchmark:
 def read_benchmark(folder: str | os.PathLike[str]) -> Benchmark:
     """The results in an output folder of `racetune run`."""
     with read_store(Path(folder)) as store:
-        if (store.note("setup") or {}).get("job") != "benchmark":
+        if store.get(PURPOSE).job != "benchmark":
             raise InputError(f"{folder} holds no benchmark. Give the output folder of `racetune run`.")
         return load_benchmark(store)
 
@@ -99,7 +100,7 @@ def load_benchmark(store: Store) -> Benchmark:
         trials=tuple(trials),
         failures=failed,
         entries={label: dict(configurations[id]) for label, id in selection.labels.items()},
-        seed=store.note("setup")["seed"],
+        seed=store.get(PURPOSE).seed,
         suite_notes={name: suites[name].notes(functions) for name, functions in noted.items()},
         cautions=_cautions(trials, failed, outside) + selection.notes,
     )

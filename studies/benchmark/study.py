@@ -1,4 +1,4 @@
-"""Carries out a benchmark from start to finish."""
+"""Runs a benchmark from start to finish."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,7 +11,7 @@ from ...tuner.failures import FailurePolicy
 from ...tuner.progress import Progress
 from ...tuner.runner import Runner
 from ...tuner.runs import Run, config_key
-from ...tuner.store import Store, open_store, read_store
+from ...tuner.store import Phase, Store, notes, open_store, read_store
 from ...tuner.workers import Backend, Where, backend_of
 from ..origin import Invocation, keep_origin
 from ..output_folder import remove_report
@@ -23,7 +23,6 @@ from .history import keep_request
 from .request import FOLDER_PREFIX, Request
 from .result import Benchmark, load_benchmark
 
-_PHASE = "benchmark"
 _SECONDS_TO_LOAD = 3
 
 
@@ -72,9 +71,9 @@ def make_runs(entry: Entry, runs: Sequence[Run], store: Store, backend: Backend,
     target = entry.target
     with Runner(store, target, backend.starter(target, progress), progress, FailurePolicy()) as runner:
         try:
-            runner.answer(runs, _PHASE)
+            runner.answer(runs, Phase.BENCHMARK)
             if len(runner.failures.failed) == len(runs):
-                raise runner.give_up()
+                raise runner.failures.give_up()
         except WorkError as error:
             raise WorkError(f"{entry.label}: {error}") from None
 
@@ -105,14 +104,14 @@ def borrow_runs(missing: list[Run], store: Store, folder: Path, prefix: str, pro
             suppress(InputError, WorkError),
             read_store(other) as lender,
         ):  # one that is unreadable lends none
-            if missing and lender.note("setup") == store.note("setup"):
+            if missing and lender.read(notes.SETUP) == store.read(notes.SETUP):
                 numbers = {config_key(config): id for id, config in lender.configurations().items()}
                 for position, run in enumerate(missing):
                     theirs = run.candidate._replace(id=numbers.get(config_key(run.candidate.config), 0))
                     if (result := lender.result(run._replace(candidate=theirs))) and result.failure is None:
                         found[position] = result._replace(clock=0.0)
         for position, result in found.items():
-            store.save(missing[position], _PHASE, result)
+            store.save(missing[position], Phase.BENCHMARK, result)
         if found:
             progress.say(f"Took {counted(len(found), 'finished run')} from {other}.")
             missing = [run for position, run in enumerate(missing) if position not in found]

@@ -1,4 +1,4 @@
-"""Carries out a reproduction from start to finish."""
+"""Runs a reproduction from start to finish."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -36,11 +36,16 @@ class Reproducer:
         self._retuned = [batch for batch in self._batches if batch.contender.tuned_here]
         if not self._retuned and (scope.tuning_budget is not None or scope.tuning_folder is not None):
             raise InputError("None of these runs needs a tuning. Leave out --budget and --tuning.")
+        if scope.asynchronous and not self._retuned:
+            raise InputError(
+                "None of these runs needs a tuning, so no worker waits. Leave out --asynchronous."
+            )
         self._given = self._given_tuning()
         self._tuning = None if self._given else self._new_tuning()
         self._setup = {"job": "reproduction", "paper": name, "seed": scope.seed}
         sizes = [(batch.contender.label, batch.case, batch.runs) for batch in self._batches]
         identity = [sizes, self._given, self._tuning and self._tuning.job.options.budget.amount]
+        identity += ["asynchronous"] * scope.asynchronous
         seed = f"_seed{scope.seed}" * bool(self._batches)
         self.folder = out or default_folder(f"{FOLDER_PREFIX}{name}_{scope.level}{seed}", identity)
 
@@ -103,7 +108,10 @@ class Reproducer:
             evaluations=scope.evaluations,
         )
         budget = Budget(usual if scope.tuning_budget is None else scope.tuning_budget)
-        return suite_study(choices, Options(budget=budget, validation_runs=0, seed=scope.seed))
+        return suite_study(
+            choices,
+            Options(budget=budget, validation_runs=0, seed=scope.seed, asynchronous=scope.asynchronous),
+        )
 
     def _tune(self, backend: Backend, progress: Progress) -> Mapping[str, Any]:
         """A default folder of its own lets reproductions of other sizes share the tuning."""
@@ -130,4 +138,5 @@ class Reproducer:
         if self._tuning is None:
             return f"{label} has the settings that the tuning in {self._scope.tuning_folder} found."
         budget = f"{self._tuning.job.options.budget} (the paper had {retuning.full_budget})"
-        return f"{label} comes from tuning {self._tuning.title}, with {budget}."
+        timing = " It was asynchronous, so a seed does not repeat it." * self._scope.asynchronous
+        return f"{label} comes from tuning {self._tuning.title}, with {budget}.{timing}"

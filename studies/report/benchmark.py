@@ -4,10 +4,10 @@ import json
 
 from ...stats.formatting import counted, listed
 from ...stats.tables import Cell, Heading, Table, number
+from ...tuner.records import Origin
 from ..benchmark.result import Benchmark
 from ..benchmark.summary import ranking
 from ..benchmark.tables import mean_error_tables, report_tables
-from ..origin import Origin
 from .comparison import comparison_sections
 from .page import Block, Caution, Folded, Lead, Page, Section
 from .record import duration, failure_blocks, repetition_blocks

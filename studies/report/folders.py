@@ -3,15 +3,14 @@
 from pathlib import Path
 
 from ..._errors import InputError
-from ...tuner.store import read_store
-from ..origin import read_origin
+from ...tuner.store import notes, read_store
 from ..tuning.result import TuningResult, load_tuning
 
 
 def read_tuning(folder: Path) -> TuningResult | None:
     """None for a benchmark's folder."""
     with read_store(folder) as store:
-        job = (store.note("setup") or {}).get("job")
+        job = purpose.job if (purpose := store.read(notes.PURPOSE)) else None
         if job == "reproduction":
             raise InputError(
                 f"{folder} holds a reproduction. Repeat its `racetune reproduce` command, which finds the "
@@ -29,5 +28,5 @@ def write_benchmark_report(folder: Path) -> Path:
     from .writing import write_page
 
     with read_store(folder) as store:
-        benchmark, origin = load_benchmark(store), read_origin(store)
+        benchmark, origin = load_benchmark(store), store.read(notes.ORIGIN)
     return write_page(benchmark_page(benchmark, origin), folder)

@@ -6,8 +6,8 @@ import pandas as pd
 
 from ...stats.formatting import counted
 from ...stats.tables import Heading, Table, number
+from ...tuner.records import Origin
 from ...tuner.targets.programs import command_text
-from ..origin import Origin
 from ..tuning.failure_summary import failure_kinds
 from .page import Block, Code, Folded
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from ..._errors import InputError
 from ...tuner import irace
-from ...tuner.irace.racing import race_settings, scenario_budget, warn_of_idle_options
 from ...tuner.job import Job
 from ...tuner.options import Options
 from ...tuner.runs import Instance
@@ -18,6 +17,7 @@ from ...tuner.targets.files import file_digest, portable
 from ...tuner.targets.instances import TEST, common_folder
 from ...tuner.targets.scenario import ScenarioTarget
 from .own_targets import own_study
+from .scenario_options import race_settings, scenario_budget, warn_of_idle_options
 from .study import Study
 
 _SHELL_WORK = re.compile(r"\$[\w{(]|`|(?<!\S)(?:~/|\||&&|\d?>|<)")

@@ -12,12 +12,12 @@ from ...stats.formatting import counted
 from ...tuner.irace import read_configurations
 from ...tuner.progress import Progress
 from ...tuner.space import Configuration
-from ...tuner.store import default_folder, open_store
+from ...tuner.store import Phase, default_folder, open_store
 from ...tuner.workers import backend_of
 from .files import write_test_results
 from .result import failures_in
 from .study import Study, runner_of
-from .validating import PHASE, measure_configurations
+from .validating import measure_configurations
 from .validation import Validation
 
 
@@ -74,9 +74,9 @@ class OnlyTest:
             )
             contestants = {f"#{candidate.id}": candidate for candidate in store.candidates(self._configs)}
             rows = measure_configurations(
-                contestants, plan, (job.options.seed, PHASE), job.options.race, runner
+                contestants, plan, (job.options.seed, Phase.VALIDATION.value), job.options.race, runner
             )
-            failures = failures_in(store)
+            failures = failures_in(store, plan.instances)
         validation = Validation(pd.DataFrame(rows), job.options.maximize, unseen=True, default_won=False)
         write_test_results(folder, validation, failures)
         configurations = {label: candidate.config for label, candidate in contestants.items()}

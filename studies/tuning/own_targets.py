@@ -17,6 +17,7 @@ from ...tuner.runs import Instance, Target
 from ...tuner.space import Configuration, Space
 from ...tuner.space.base import shown
 from ...tuner.targets.command import CommandTarget
+from ...tuner.targets.external import ExternalTarget
 from ...tuner.targets.function import FunctionTarget
 from ...tuner.targets.instances import NO_INSTANCE, TEST, own_instances
 from ...tuner.targets.loading import Reference
@@ -104,6 +105,12 @@ def command_study(
     job = _job(target, inputs.space, training, options)
     study = own_study(job, target.name, testing)
     return replace(study, arguments=lambda config: command_text(inputs.space.arguments(config)))
+
+
+def external_study(inputs: OwnInputs, options: Options) -> Study:
+    """For a user's own loop, which also does any validation."""
+    job = _job(ExternalTarget(), inputs.space, _instances(inputs)[0], options)
+    return own_study(job, "your own runs", [])
 
 
 def own_study(job: Job, name: str, testing: Sequence[Instance]) -> Study:

@@ -1,6 +1,6 @@
 """The result of a tuning. It is read from the store, so it can be made again at any time."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,19 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...tuner.racing.certainty import Certainty, read_certainty
-from ...tuner.racing.evidence import PHASE as TUNING
-from ...tuner.racing.iterated import IteratedRace
+from ...stats.formatting import counted
+from ...tuner.records import Certainty, Usage
+from ...tuner.runs import Instance
 from ...tuner.sensitivity.estimates import Sensitivity
-from ...tuner.sensitivity.experiments import PHASE as MEASUREMENT
 from ...tuner.sensitivity.measurement import Measurement
 from ...tuner.sensitivity.search import Search
 from ...tuner.space import Configuration, Integer, Parameter, Real, Space
-from ...tuner.store import Store
-from ...tuner.store.store import StoredRun
-from ...tuner.workers.usage import Usage, read_usage
+from ...tuner.store import Store, StoredRun, notes
 from .background import Background
-from .validating import PHASE as VALIDATION
 from .validation import Validation
 
 if TYPE_CHECKING:
@@ -56,6 +52,12 @@ class TuningResult:
     background: Background  # for the analyses
     measurement: Measurement | None  # what `measure` found
     validation_error: str | None = None  # why a validation that was asked for is missing
+    left_workers_idle: bool = False  # whether an asynchronous tuning would have been much quicker
+
+    @property
+    def finished(self) -> bool:
+        """False while there is budget left to spend: `best` is then only the best so far."""
+        return self.background.finished
 
     @cached_property
     def sensitivity(self) -> Sensitivity:
@@ -104,95 +106,73 @@ class TuningResult:
         return summary
 
     def __repr__(self) -> str:
-        return f"<Tuning of {self.title}: {len(self.runs)} runs, best = {self.best}>"
-
-
-def keep_answer(
-    store: Store,
-    race: IteratedRace,
-    default: Configuration | None,
-    arguments: Callable[[Configuration], str] | None,
-) -> None:
-    """Put the elites on record. Any earlier validation was of another answer, or will be made again."""
-    elites = [[elite.id, len(race.evidence.costs[elite.id]), race.mean_cost(elite)] for elite in race.elites]
-    lines = [[elite.id, arguments(elite.config)] for elite in race.elites] if arguments else []
-    budget = race.evidence.budget.amount
-    store.keep("answer", {"elites": elites, "default": default, "arguments": lines, "budget": budget})
-    store.keep(VALIDATION, None)
+        runs = f"{len(self.runs)} runs{'' if self.finished else ' so far'}"
+        return f"<Tuning of {self.title}: {runs}, best = {self.best}>"
 
 
 def load_tuning(store: Store, folder: Path | None) -> TuningResult:
     """Of an unfinished tuning, with its leaders so far as the elites."""
-    setup, study, stored = store.note("setup"), store.note("study"), store.runs()
-    paid = _paid_runs(stored)
-    background = Background.read(store, stored, paid)
-    answer = store.note("answer") if background.finished else background.answer_so_far()
-    space = Space.from_description(setup["space"])
-    configurations = {id: _in_order(config, space) for id, config in store.configurations().items()}
-    names = _instance_names(store)
-    best, default = configurations[answer["elites"][0][0]], answer["default"] or space.default
+    stored = store.runs()
+    background, study = Background.read(store, stored), store.get(notes.STUDY)
+    setup, paid = background.history.setup, background.history.paid_runs
+    answer = store.get(notes.ANSWER) if background.finished else background.answer_so_far()
+    space, names = setup.space, _instance_names(store, setup.instances)
+    configurations = {id: space.in_declared_order(config) for id, config in store.configurations().items()}
+    best, default = configurations[answer.elites[0].id], answer.default or space.default
     validation = None
-    if background.finished and (measured := store.note(VALIDATION)):
-        validation = Validation(
-            pd.DataFrame(measured["rows"]), setup["maximize"], measured["unseen"], best == default
-        )
-    certainty = (background.finished and read_certainty(store)) or background.certainty_so_far()
-    experiment = store.note(MEASUREMENT)
+    if background.finished and (measured := store.read(notes.VALIDATION)):
+        validation = Validation(pd.DataFrame(measured.rows), setup.maximize, measured.unseen, best == default)
+    certainty = (background.finished and store.read(notes.CERTAINTY)) or background.certainty_so_far()
+    experiment = store.read(notes.MEASUREMENT)
     talkative = [run for run in stored if run.result.output and run.result.failure is None]
     return TuningResult(
         best=best,
-        elites=_with_parameters(
-            pd.DataFrame(answer["elites"], columns=_ELITE_COLUMNS), configurations, space
-        ),
+        elites=_with_parameters(pd.DataFrame(answer.elites, columns=_ELITE_COLUMNS), configurations, space),
         runs=_with_parameters(_frame(paid, _RUN_COLUMNS, names), configurations, space),
         failures=_failures(stored, names),
         output=_frame(talkative, _OUTPUT_COLUMNS, names),
         default=default,
         validation=validation,
         certainty=certainty,
-        usage=read_usage(store),
+        usage=store.read(notes.USAGE),
         space=space,
-        seed=setup["seed"],
+        seed=setup.seed,
         out=folder,
-        title=study["title"],
-        notes=tuple(study["notes"]),
+        title=study.title,
+        notes=(*study.notes, *_notes_on_the_search(store)),
         configurations=configurations,
-        command_lines=dict(answer.get("arguments", ())),
-        own_target=study.get("own_target", False),
+        command_lines=dict(answer.arguments),
+        own_target=study.own_target,
         background=background,
-        measurement=Measurement(experiment) if experiment and experiment["best"] == best else None,
+        measurement=Measurement(experiment) if experiment and experiment.best == best else None,
     )
 
 
-def failures_in(store: Store) -> pd.DataFrame:
-    return _failures(store.runs(), _instance_names(store))
+def _notes_on_the_search(store: Store) -> list[str]:
+    found = []
+    if any(start.asynchronous for start in store.read(notes.STARTS) or ()):
+        found.append(
+            "The tuning was asynchronous: its answer depends on timing, and a seed does not repeat it."
+        )
+    if earlier := store.read(notes.EARLIER_RUNS):
+        found.append(
+            f"The search had a warm start from {counted(len(earlier.scores), 'run')} of {earlier.folder}. "
+            "They are not in the budget, and are no evidence for the winner."
+        )
+    return found
+
+
+def failures_in(store: Store, instances: Sequence[Instance]) -> pd.DataFrame:
+    return _failures(store.runs(), _instance_names(store, instances))
 
 
 def _failures(stored: Sequence[StoredRun], names: Mapping[str, str]) -> pd.DataFrame:
     return _frame([run for run in stored if run.result.failure is not None], _FAILURE_COLUMNS, names)
 
 
-def _instance_names(store: Store) -> dict[str, str]:
-    tested = (store.note(VALIDATION) or {}).get("instances", [])
-    return {instance["key"]: instance["name"] for instance in (*store.note("setup")["instances"], *tested)}
-
-
-def _in_order(config: Configuration, space: Space) -> Configuration:
-    return {parameter.name: config[parameter.name] for parameter in space if parameter.name in config}
-
-
-def _paid_runs(stored: Sequence[StoredRun]) -> list[StoredRun]:
-    """The tuning's calls of the target. One that was scored among rivals shows its latest score."""
-    tuning = [run for run in stored if run.phase == TUNING]
-    scorings = sorted((run for run in tuning if run.rivals), key=lambda run: run.result.clock)
-    scores = {(run.configuration, run.instance, run.seed): run.result.cost for run in scorings}
-    return [
-        run._replace(result=run.result._replace(cost=scores[run[:3]]))
-        if run[:3] in scores and run.result.failure is None
-        else run
-        for run in tuning
-        if not run.rivals
-    ]
+def _instance_names(store: Store, instances: Sequence[Instance]) -> dict[str, str]:
+    validation = store.read(notes.VALIDATION)
+    return {each.key: each.name for each in (*instances, *(validation.instances if validation else ()))}
 
 
 def _frame(runs: Sequence[StoredRun], columns: Sequence[str], names: Mapping[str, str]) -> pd.DataFrame:

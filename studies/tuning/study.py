@@ -6,23 +6,25 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from ..._errors import WorkError
+from ..._errors import InputError, WorkError
 from ..._paths import user_path
 from ...stats.formatting import counted
+from ...tuner.driving import Driver, is_finished
 from ...tuner.job import Job
 from ...tuner.progress import Progress
-from ...tuner.racing.iterated import IteratedRace
-from ...tuner.racing.outline import plan_line
+from ...tuner.racing.choosing import choose_schedule
+from ...tuner.records import Invocation, StudyRecord
 from ...tuner.runner import Runner
 from ...tuner.samplers import sampler_name
 from ...tuner.space import Configuration
-from ...tuner.store import Store, default_folder, open_store
+from ...tuner.store import Store, default_folder, notes, open_store
 from ...tuner.workers import Backend, backend_of
-from ..origin import Invocation, keep_origin
+from ..origin import keep_origin
 from ..output_folder import remove_report
+from .callback import CallbackListener
 from .files import write_files
-from .result import TuningResult, keep_answer, load_tuning
-from .validating import ValidationPlan, measure
+from .result import TuningResult, load_tuning
+from .validating import ValidationPlan, validate
 
 
 @dataclass(frozen=True)
@@ -41,47 +43,95 @@ class Study:
         return replace(self, job=replace(self.job, options=replace(self.job.options, **changes)))
 
     def default_folder(self) -> Path:
-        job = self.job
-        title = f"{self.short_title}_budget{job.options.budget.amount:.12g}_seed{job.options.seed}"
-        validation = self.validation and self.validation.describe()
-        return default_folder(title, [job.setup(), job.options.budget.amount, validation])
+        job, options = self.job, self.job.options
+        title = f"{self.short_title}_budget{options.budget.amount:.12g}_seed{options.seed}"
+        identity = [job.setup(), options.budget.amount, self.validation and self.validation.describe()]
+        # Only where they are used, or the folders of earlier releases would not be found.
+        identity += ["asynchronous"] * options.asynchronous
+        identity += [job.earlier_runs.identity] if job.earlier_runs else []
+        return default_folder(title, identity)
+
+    def folder(self) -> Path | None:
+        """The output folder, once all that can be checked before it is touched has been."""
+        options = self.job.options
+        choose_schedule(self.job)
+        folder = None if options.out is None else user_path(options.out)
+        if (
+            self.job.earlier_runs
+            and folder
+            and folder.resolve() == user_path(options.warm_start or "").resolve()
+        ):
+            raise InputError(
+                f"{folder} cannot be its own warm start. Choose another output folder or, to spend more on "
+                "that tuning, give it a larger budget and no warm start."
+            )
+        return folder
+
+    def keep(self, store: Store, external: bool = False) -> None:
+        store.write(notes.STUDY, StudyRecord(self.title, list(self.notes), self.own_target, external))
+        keep_origin(store, self.invocation)
 
 
 def run_study(study: Study, progress: Progress) -> TuningResult:
-    job, options = study.job, study.job.options
-    folder = None if options.out is None else user_path(options.out)
+    """Tune, validate, and write the files. A callback may stop it before the end."""
+    job, folder = study.job, study.folder()
     with (
-        backend_of(options.workers) as backend,
+        backend_of(job.options.workers) as backend,
         store_of(job, folder) as store,
         runner_of(job, store, backend, progress) as runner,
     ):
-        race = IteratedRace(job, runner)
+        finished = is_finished(store, job.options.budget)
         for line in _plan(study, folder, backend):
             progress.say(line)
-        store.keep(
-            "study", {"title": study.title, "notes": list(study.notes), "own_target": study.own_target}
-        )
-        keep_origin(store, study.invocation)
+        study.keep(store)
         if folder:
             remove_report(folder)
-        race.run()
-        keep_answer(store, race, study.validation and study.validation.default, study.arguments)
+        if finished:
+            progress.say("This tuning is finished, and keeps its answer.")
+        elif finished := _tune(job, runner):
+            runner.meter.record()
+        has_idled = runner.meter.left_many_idle and not job.options.asynchronous
+        if finished:
+            _complete_answer(study, store)
         write_files(tuning := load_tuning(store, folder))  # safe, whatever becomes of the validation
         if tuning.usage and backend.count > 1:
             progress.say(str(tuning.usage))
-        if study.validation:
+        if study.validation and finished:
             try:
-                measure(study.validation, job, race.elites_by_race, runner)
+                validate(study.validation, job, runner)
+                write_files(tuning := load_tuning(store, folder))
             except WorkError as error:
-                return replace(
-                    tuning, validation_error=f"The tuning is done, but its validation is not. {error}"
-                )
-            write_files(tuning := load_tuning(store, folder))
-    return tuning
+                reason = f"The tuning is done, but its validation is not. {error}"
+                tuning = replace(tuning, validation_error=reason)
+    return replace(tuning, left_workers_idle=has_idled)
 
 
-def store_of(job: Job, folder: Path | None) -> AbstractContextManager[Store]:
-    return open_store(folder, job.setup(), harmless=["target"] if job.options.same_target else [])
+def _tune(job: Job, runner: Runner) -> bool:
+    """Whether it came to its end."""
+    callback = job.options.callback
+    listener = None if callback is None else CallbackListener(callback, job, runner.store)
+    driver = Driver(job, runner.store, runner.progress, runner.failures, listener)
+    driver.ask_again(driver.pending.values())  # they ended with the process that handed them out
+    runner.work(driver)
+    return driver.done
+
+
+def _complete_answer(study: Study, store: Store) -> None:
+    """Add what depends on this call. Any earlier validation is made again, from its stored runs."""
+    answer, configs, space = store.get(notes.ANSWER), store.configurations(), study.job.space
+    elites = {elite.id: space.in_declared_order(configs[elite.id]) for elite in answer.elites}
+    arguments = [(id, study.arguments(config)) for id, config in elites.items()] if study.arguments else []
+    default = study.validation.default if study.validation else None
+    store.write(notes.ANSWER, answer._replace(default=default, arguments=arguments))
+    store.write(notes.VALIDATION, None)
+
+
+def idle_advice(option: str) -> str:
+    return f"Many workers stood idle. {option} keeps them busy, but the answer then depends on timing."
+
+
+def store_of(job: Job, folder: Path | None, patience: float = 0) -> AbstractContextManager[Store]:
+    return open_store(folder, job.setup(), ["target"] if job.options.same_target else [], patience)
 
 
 def runner_of(job: Job, store: Store, backend: Backend, progress: Progress) -> Runner:
@@ -92,14 +142,22 @@ def runner_of(job: Job, store: Store, backend: Backend, progress: Progress) -> R
 
 def _plan(study: Study, folder: Path | None, backend: Backend) -> list[str]:
     job, options, parameters = study.job, study.job.options, len(study.job.space.free)
+    choice, sampler = choose_schedule(job), sampler_name(options.sampler)
     lines = [
         f"Tuning {study.title}",
         *(f"  {label + ':':<12}{text}" for label, text in study.details.items()),
         f"  Space:      {counted(parameters, 'parameter')}; {counted(len(job.instances), 'instance')}",
-        f"  Budget:     {options.budget}; sampler {sampler_name(options.sampler)}; {options.race.test_name} races",
+        f"  Budget:     {options.budget}; sampler {sampler}; {options.race.test_name} races",
+        f"  Schedule:   {choice}",
     ]
-    if plan := plan_line(job):
-        lines.append(f"  Plan:       {plan}")
+    if options.budget.unit == "runs":  # otherwise it depends on how long the first runs take
+        lines.append(f"  Plan:       {choice.schedule.outline(job)}")
+    if options.asynchronous:
+        lines.append("  Timing:     asynchronous, so the answer depends on the order in which runs end")
+    if earlier := job.earlier_runs:
+        lines.append(
+            f"  Warm start: {counted(len(earlier.scores), 'run')} of {earlier.folder}, outside the budget"
+        )
     if study.validation:
         lines.append(f"  Validation: {study.validation}")
     output = f"output in {folder}" if folder else "nothing is written"

@@ -8,14 +8,15 @@ from ..._errors import WorkError, whole_number
 from ...stats.formatting import counted
 from ...tuner.failures import describe_failure
 from ...tuner.job import Job
+from ...tuner.records import ValidationRecord
 from ...tuner.runner import Runner
 from ...tuner.runs import Candidate, Instance, Result, Run
 from ...tuner.seeds import generator, run_seed
 from ...tuner.settings import RaceSettings
 from ...tuner.space import Configuration
+from ...tuner.store import Phase, notes
 from ...tuner.targets.instances import TEST
 
-PHASE = "validation"
 TUNED, DEFAULT = "tuned", "default"
 
 
@@ -42,20 +43,24 @@ class ValidationPlan:
         return f"{who}{rival}, {counted(self.runs, 'run')} each on {where}, on top of the budget"
 
 
-def measure(
-    plan: ValidationPlan, job: Job, elites_by_race: Sequence[Sequence[Candidate]], runner: Runner
-) -> None:
-    """Make the validation runs, and keep their costs in the store."""
-    contestants = {TUNED: elites_by_race[-1][0]}
+def validate(plan: ValidationPlan, job: Job, runner: Runner) -> None:
+    """Make the validation runs of a finished tuning, and keep their costs in the store."""
+    store, options = runner.store, job.options
+    configs, races = store.configurations(), store.races()
+    winner = races[-1].elites[0]
+    ids = {TUNED: winner}
     if plan.default:
-        (contestants[DEFAULT],) = runner.store.candidates([plan.default])
-    for elites in reversed(elites_by_race if plan.of_every_race else elites_by_race[-1:]):
-        contestants |= {f"#{c.id}": c for c in elites[: plan.elites] if c.id != contestants[TUNED].id}
+        ids[DEFAULT] = store.candidates([plan.default])[0].id
+        configs[ids[DEFAULT]] = plan.default
+    for race in reversed(races if plan.of_every_race else races[-1:]):
+        ids |= {f"#{id}": id for id in race.elites[: plan.elites] if id != winner}
+    contestants = {
+        label: Candidate(id, job.space.in_declared_order(configs[id])) for label, id in ids.items()
+    }
     # The budget is in the seeds, so that a tuning that is extended is judged afresh.
-    purpose = (job.options.seed, PHASE, str(job.options.budget.amount))
-    rows = measure_configurations(contestants, plan, purpose, job.options.race, runner)
-    instances = [instance.describe() for instance in plan.instances]
-    runner.store.keep(PHASE, {"unseen": plan.unseen, "instances": instances, "rows": rows})
+    purpose = (options.seed, Phase.VALIDATION.value, str(options.budget.amount))
+    rows = measure_configurations(contestants, plan, purpose, options.race, runner)
+    store.write(notes.VALIDATION, ValidationRecord(plan.unseen, list(plan.instances), rows))
 
 
 def measure_configurations(
@@ -67,19 +72,19 @@ def measure_configurations(
 ) -> list[dict[str, Any]]:
     """A row for each run of each contestant. All share the seeds, which follow from `purpose`."""
     distinct = list({candidate.id: candidate for candidate in contestants.values()}.values())
-    entries = [
+    pairs = [
         (instance, number, run_seed(generator(*purpose, *_identity(instance), number)))
         for instance in plan.instances
         for number in range(1, plan.runs + 1)
     ]
-    runs = [Run(c, instance, seed, settings.cutoff) for instance, _, seed in entries for c in distinct]
+    runs = [Run(c, instance, seed, settings.cutoff) for instance, _, seed in pairs for c in distinct]
     runner.progress.begin("Validating", len(runs))
-    results = runner.answer(runs, PHASE).results
+    results = runner.answer(runs, Phase.VALIDATION).results
     if all(result.failure is not None for result in results):
         runner.store.forget(runs)  # so that a mended set-up makes them again
         raise WorkError(f"Every test run failed. The first: {describe_failure(runs[0], results[0])}")
     rows = []
-    for index, (instance, number, seed) in enumerate(entries):
+    for index, (instance, number, seed) in enumerate(pairs):
         together = slice(index * len(distinct), (index + 1) * len(distinct))
         by_id = _scored(runs[together], results[together], runner)
         for label, candidate in contestants.items():
@@ -111,6 +116,6 @@ def _scored(runs: Sequence[Run], results: Sequence[Result], runner: Runner) -> d
     by_id = {run.candidate.id: result for run, result in zip(runs, results, strict=True)}
     if runner.target.scores_among_rivals:
         finished = [run for run in runs if by_id[run.candidate.id].failure is None]
-        for run, score in zip(finished, runner.score_among_rivals(finished, PHASE), strict=True):
+        for run, score in zip(finished, runner.score_among_rivals(finished, Phase.VALIDATION), strict=True):
             by_id[run.candidate.id] = by_id[run.candidate.id]._replace(cost=score.cost)
     return by_id

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...stats.formatting import counted, format_exact, format_p
 from ...stats.pairwise import WilcoxonResult, signed_rank_p, wilcoxon
-from ...tuner.racing.evidence import failure_penalty
+from ...tuner.outcomes import failure_penalty
 from .validating import DEFAULT, TUNED
 
 ALPHA = 0.05

@@ -11,8 +11,8 @@ import pytest
 from process_kit import posix_only, script
 from racetune import Capping, RaceSettings
 from racetune.cli.main import main
+from racetune.studies.tuning.scenario_options import race_settings
 from racetune.tuner.irace import OPTIONS, read_scenario
-from racetune.tuner.irace.racing import race_settings
 from support import program
 
 pytestmark = posix_only

@@ -5,8 +5,9 @@ import time
 
 import pytest
 
+from racetune.tuner.runner import RunSource
 from racetune.tuner.runs import Result, Run
-from racetune.tuner.workers.usage import read_usage
+from racetune.tuner.store import notes
 from tuning_kit import Recording, bowl, noise, numbered, race, runner_for
 
 
@@ -35,6 +36,34 @@ def test_the_answer_the_budget_and_the_runs_stay_the_same(sampler, tmp_path):
         assert (tuning.records, table(tuning)) == (plain.records, table(plain))
 
 
+class InTurn(RunSource):
+    """Asks for one run after another, and sets `asked` once it has asked for the last."""
+
+    phase = "test"
+
+    def __init__(self, store, runs, likely, asked):
+        self.store, self.runs, self.likely, self.asked = store, runs, likely, asked
+        self.costs, self.given = [], 0
+
+    @property
+    def done(self):
+        return len(self.costs) == len(self.runs)
+
+    def ask(self, most):
+        if self.given == len(self.runs):
+            self.asked.set()
+        runs = self.runs[self.given : len(self.costs) + 1]
+        self.given += len(runs)
+        return runs
+
+    def tell(self, run, result):
+        self.store.save(run, self.phase, result)
+        self.costs.append(result.cost)
+
+    def likely_runs(self):
+        return iter(self.likely)
+
+
 def test_a_run_in_flight_is_taken_over_and_nobody_waits_for_an_unwanted_one():
     started, asked = threading.Barrier(3, timeout=30), threading.Event()
 
@@ -50,12 +79,11 @@ def test_a_run_in_flight_is_taken_over_and_nobody_waits_for_an_unwanted_one():
     with runner_for(target := Slow(lambda run: run.instance.value), workers=3, run_ahead=True) as runner:
         (candidate,) = runner.store.candidates([{"x": 1}])
         first, second, third = (Run(candidate, instance, 1) for instance in numbered(3))
-        runner.answer([first], "test", likely=[second, third])
-        asked.set()
-        assert runner.answer([second], "test").results[0].cost == 1
-        runner.settle()
+        runner.work(source := InTurn(runner.store, [first, second], [second, third], asked))
+        assert source.costs == [0, 1]
+        runner.meter.record()
         assert [(run.instance, run.phase) for run in runner.store.runs()] == [("1", "test"), ("2", "test")]
-        assert read_usage(runner.store).unused_runs == 1
+        assert runner.store.read(notes.USAGE).unused_runs == 1
     assert len(target.calls) == 3
 
 
@@ -64,8 +92,8 @@ def test_utilisation_counts_idle_workers_and_a_replay_leaves_it_alone(tmp_path):
         with runner_for(Recording(lambda run: time.sleep(0.05) or 1), tmp_path, workers=4) as runner:
             (candidate,) = runner.store.candidates([{"x": 1}])
             runner.answer([Run(candidate, instance, 1) for instance in numbered(2)], "test")
-            runner.settle()
-            return read_usage(runner.store)
+            runner.meter.record()
+            return runner.store.read(notes.USAGE)
 
     first = usage()
     assert first.busy >= 0.1

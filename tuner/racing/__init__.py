@@ -1,1 +1,1 @@
-"""Elitist iterated racing (López-Ibáñez et al., 2016)."""
+"""The schedules, which say what should run next, and the races that they are made of."""

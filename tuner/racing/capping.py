@@ -1,14 +1,15 @@
 """Adaptive capping: the time bound of a run, and elimination by dominance (Pérez Cáceres et al., 2017)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean, median
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..history import Costs, History, Trial
+from ..runs import Candidate
 from ..settings import Aggregate, Capping
-from .elimination import Costs
 
 _AGGREGATES: dict[Aggregate, Callable[[Sequence[float]], float]] = {
     "median": median,
@@ -19,12 +20,26 @@ _AGGREGATES: dict[Aggregate, Callable[[Sequence[float]], float]] = {
 _DOMINANCE_MARGIN = 1e-5
 
 
+def capped(history: History, trial: Trial, elites: Sequence[Candidate], positions: Iterable[int]) -> Trial:
+    """The trial with its bound, from the times on those pairs where it and all the elites have ended."""
+    settings, everyone = history.settings, [*elites, trial.candidate]
+    assert settings.capping and settings.cutoff
+
+    def times(candidates: Sequence[Candidate], position: int) -> list[float]:
+        return [outcome.time for c in candidates if (outcome := history.outcome(c, position))]
+
+    earlier = [row for position in positions if len(row := times(everyone, position)) == len(everyone)]
+    *elite_times, own = zip(*earlier, [*times(elites, trial.pair.position), 0.0], strict=True)
+    bound = time_bound(settings.capping, settings.cutoff, settings.min_time, elite_times, sum(own))
+    return trial._replace(bound=bound)
+
+
 def time_bound(
     capping: Capping, cutoff: float, slack: float, elite_times: Sequence[Sequence[float]], used: float
 ) -> float:
     """The bound for the next run of a candidate that has `used` this much time in the race.
 
-    `elite_times` has each elite's times on the race's entries, the next one included.
+    `elite_times` has each elite's times on the race's pairs, the next one included.
     """
     aggregate = _AGGREGATES[capping.aggregate]
     if capping.bound_type == "instance":

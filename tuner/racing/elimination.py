@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
+from ..history import Costs
 from ..settings import TestName
-
-Costs = NDArray[np.float64]
 
 _EQUAL_MEANS = 1.5e-8  # relative; R's all.equal
 

@@ -1,36 +1,41 @@
-"""Post-selection: the runs that no iteration could use go to a last race among the finalists."""
+"""Post-selection: the last runs go to a race among the finalists."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..history import History
 from ..runs import Candidate
 from ..settings import RaceSettings
-from ..stream import Entry
-from .evidence import Evidence
+from ..stream import Pair
+from .elimination import decide
 from .race import Race
+from .ranking import ranked
 
 _SHORT_LIST = 16
 _LARGEST_BATCH = 500  # steps
 
 
-def choose_finalists(
-    evidence: Evidence, settings: RaceSettings, elites_by_race: Sequence[Sequence[Candidate]]
-) -> list[Candidate]:
+def choose_finalists(history: History, elites: Sequence[Candidate], pairs_seen: int) -> list[Candidate]:
     """The last elites, and as many earlier elites and runners-up as can catch up with them."""
-    finalists = list(elites_by_race[-1])
+    finalists, settings = list(elites), history.settings
     if not settings.elitist:
         return finalists
-    former = [elite for elites in reversed(elites_by_race) for elite in elites]
-    in_order = {c.id: c for c in (*former, *evidence.ranked(evidence.candidates.values()))}
-    hopefuls = [c for c in in_order.values() if c.id not in evidence.rejected][len(finalists) : _SHORT_LIST]
+    old = set(range(pairs_seen))
+    former = [id for race in reversed(history.races) for id in race.elites if id in history.candidates]
+    in_order = dict.fromkeys([*former, *(c.id for c in ranked(history, history.candidates.values(), old))])
+    out = history.rejected | {finalist.id for finalist in finalists}
+    hopefuls = [history.candidates[id] for id in in_order if id not in out][
+        : max(0, _SHORT_LIST - len(elites))
+    ]
 
     def price(candidate: Candidate) -> int:
         """Its missing results, and one more test."""
-        return evidence.entries_seen - len(evidence.costs[candidate.id]) + settings.steps_between_tests
+        return len(old - history.asked(candidate)) + settings.steps_between_tests
 
-    left = evidence.runs_left - sum(map(price, finalists))
+    left = history.runs_left - sum(map(price, finalists))
     for hopeful in sorted(hopefuls, key=price):
         if (left := left - price(hopeful)) < 0:
             break
@@ -41,19 +46,22 @@ def choose_finalists(
 class FinalRace(Race):
     """Goes on until the budget is spent: two always stay, and the weakest retire when runs get short."""
 
+    _is_last = True
+
     def __init__(
         self,
-        evidence: Evidence,
+        history: History,
         settings: RaceSettings,
         finalists: Sequence[Candidate],
-        order: Iterator[Entry],
+        order: Iterator[Pair],
+        pairs_seen: int,
     ) -> None:
-        super().__init__(evidence, settings, finalists, order, min_survivors=2, allowance=evidence.runs_left)
-        self._first_test = max(self._first_test, evidence.entries_seen if settings.elitist else 0)
+        super().__init__(history, settings, finalists, order, pairs_seen, 2, history.runs_left)
+        self._first_test = max(self._first_test, len(self._old))
         self._retired: list[Candidate] = []
 
     def _is_over(self) -> bool:
-        return self._evidence.runs_left < 1 and bool(self._missing(self._upcoming(1)))
+        return self._history.runs_left < 1 and bool(self._missing(self._upcoming(1)))
 
     def _can_pay(self) -> bool:
         while not super()._can_pay():
@@ -78,3 +86,53 @@ class FinalRace(Race):
 
     def _contenders(self) -> list[Candidate]:
         return super()._contenders() + self._retired[::-1]
+
+
+class StagedFinalRace(FinalRace):
+    """Stages of equal cost. After each, the test drops whom it can, and the model thins the rest."""
+
+    def __init__(
+        self,
+        history: History,
+        settings: RaceSettings,
+        finalists: Sequence[Candidate],
+        order: Iterator[Pair],
+        best: Callable[[Sequence[Candidate], int], list[Candidate]],
+        seeded: Sequence[Candidate],
+    ) -> None:
+        """Only the test can drop those who are `seeded`."""
+        # Not elitist: nobody is protected, and only the pairs of this race rank the last survivors.
+        super().__init__(history, replace(settings, elitist=False), finalists, order, 0)
+        self._best = best
+        self._seeded = seeded
+        self._cut = self._next_cut()
+
+    def _next_cut(self) -> int:
+        """The step that ends this stage."""
+        stages, field = 1, len(self._alive)
+        while field > 3:
+            stages, field = stages + 1, _thinned(field)
+        share, steps = self._history.runs_left / stages, 0
+        while share > 0 and len(pairs := self._upcoming(steps + 1)) > steps:
+            share, steps = share - max(len(self._missing(pairs[-1:])), 0.01), steps + 1
+        return self._step + steps
+
+    def _certain_steps(self) -> int:
+        return max(1, self._cut - self._step) if self._history.budget.unit == "runs" else 1
+
+    def _eliminate(self) -> None:
+        if self._step < self._cut or len(self._alive) <= 3:
+            return
+        settings, places = self._settings, _thinned(len(self._alive))
+        if self._step >= self._first_test:
+            costs = self._history.table(self._alive, self._raced())
+            self._keep(self._spare(decide(costs, settings.test_name, 1 - settings.confidence).survives))
+        seeded = [candidate for candidate in self._alive if candidate in self._seeded]
+        staying = self._best([c for c in self._alive if c not in seeded], places - len(seeded)) + seeded
+        self._keep(np.isin([c.id for c in self._alive], [c.id for c in staying]).tolist())
+        self._alive = staying
+        self._cut = self._next_cut()
+
+
+def _thinned(field: int) -> int:
+    return max(3, 2 * field // 3)

@@ -1,31 +1,28 @@
-"""The model's schedule: many short heats, then a play-off.
+"""The model's schedule: many short heats, then a final race.
 
 In a heat, newcomers get a few runs each and the leaders a few more. The model, which learns from every run,
-says who leads afterwards; all others are out. The play-off is an ordinary race on common entries.
+says who leads afterwards; all others are out. The final race is an ordinary one, on common pairs.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Generator, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
 
-import numpy as np
-
+from ...stats.formatting import counted
 from ..job import Job
-from ..runner import OutOfTime
 from ..runs import Candidate
-from ..samplers.model.quality import QualityModel
 from ..seeds import generator
 from ..settings import RaceSettings
-from ..stream import Entry, Stream
-from .elimination import decide
-from .evidence import Evidence
-from .final import FinalRace
-from .panel import Panel
-from .race import Outcome
+from ..stream import Pair
+from .allocation import Allocation
+from .final import StagedFinalRace
+from .race import RaceResult
+from .ranking import ranked
+from .requests import Requests, Trials, Wait, all_results, probe
+from .schedule import Schedule
 
-_SMALL_SPACE = 32  # configurations, which are better raced in full
 _OPENING_SHARE = 0.08  # of the runs, spread evenly over the space
 _FINAL_SHARE = 0.07
 _RUNS_PER_FINALIST = 10
@@ -33,31 +30,24 @@ _MOST_FINALISTS = 16
 _LARGEST_OPENING = 400  # configurations
 
 
-def runs_in_heats(job: Job) -> bool:
-    """Whether a tuning follows this schedule, or else irace's."""
-    return (
-        job.options.sampler == "model"
-        and not job.options.race.shapes_races
-        and not job.target.scores_among_rivals  # such costs compare only within one race
-        and job.space.enumerate(_SMALL_SPACE) is None
-    )
-
-
 class HeatPlan(NamedTuple):
     opening: int  # configurations in the first heat
     newcomers: int  # in each later one
     leaders: int
     runs_each: int  # in a heat
-    reserve: int  # runs for the play-off
+    reserve: int  # runs for the final race
 
     @classmethod
-    def of(cls, settings: RaceSettings, runs: float, entries: int | None) -> "HeatPlan":
-        """More runs buy more of everything: heats, newcomers, and runs for each. `entries` as in `Plan`."""
+    def of(cls, settings: RaceSettings, runs: float, pairs: int | None) -> "HeatPlan":
+        """More runs buy more of everything: heats, newcomers, and runs for each.
+
+        `pairs` is how many a deterministic target has.
+        """
         scale = runs / 1000
-        runs_each = int(min(max(2, round(2 * math.sqrt(scale))), entries or math.inf, runs))
+        runs_each = int(min(max(2, round(2 * math.sqrt(scale))), pairs or math.inf, runs))
         reserve = int(_FINAL_SHARE * runs) if settings.post_selection else 0
-        if entries:
-            reserve = min(reserve, _finalists(reserve) * (entries - runs_each))
+        if pairs:
+            reserve = min(reserve, _finalists(reserve) * (pairs - runs_each))
         opening = min(
             max(8, int(_OPENING_SHARE * runs / runs_each)), _LARGEST_OPENING, (runs - reserve) // runs_each
         )
@@ -71,127 +61,133 @@ class HeatPlan(NamedTuple):
         return max(0, math.ceil(places / (self.newcomers + self.leaders)))
 
 
-class Heats:
-    def __init__(self, job: Job, evidence: Evidence, stream: Stream, model: QualityModel) -> None:
-        self._job = job
-        self._evidence = evidence
-        self._stream = stream
-        self._model = model
-        self._panel = Panel(evidence, stream, model)
-        self._runs_before = evidence.spending.runs  # those of smaller budgets, where a tuning is extended
+class HeatSchedule(Schedule):
+    title = "heats, then a final race"
+
+    @staticmethod
+    def outline(job: Job) -> str:
+        runs = job.options.budget.amount
+        plan = HeatPlan.of(job.options.race, runs, job.most_pairs)
+        parts = [f"{counted(plan.opening, 'configuration')} spread over the space"]
+        if later := plan.heats(runs - plan.opening * plan.runs_each):
+            parts.append(f"{counted(later, 'heat')} of up to {plan.newcomers} newcomers")
+        if plan.reserve:
+            parts.append(f"a final race of about {counted(plan.reserve, 'run')}")
+        return ", then ".join(parts)
+
+    def _races(self) -> Requests:
+        history = self._history
+        runs_in_races = history.races[-1].runs if history.races else 0
+        was_interrupted = history.spending.runs > runs_in_races
+        if was_interrupted:
+            yield from self._end_heat(self._unraced(), [])
+        yield from self._run_pilots()
+        yield from self._heats()
+        if history.is_waiting and not self._has_final_race():
+            yield from all_results(history)
+            yield from self._end_heat([], [])
+        if self._has_final_race():
+            result = yield from self._final_race(was_interrupted)
+            yield self._end_race(result, None, max(3, self._plan.leaders))
+
+    @cached_property
+    def _allocation(self) -> Allocation:
+        return Allocation(self._history, self._stream, self._model)
 
     @property
-    def plan(self) -> HeatPlan:
+    def _plan(self) -> HeatPlan:
         """Fixed for a budget in runs; otherwise it follows the estimate of the runs."""
-        runs = max(1, self._evidence.spending.runs + self._evidence.runs_left)
-        plan = HeatPlan.of(self._job.options.race, runs, self._stream.length)
-        return plan._replace(reserve=int(min(plan.reserve, (runs - self._runs_before) // 2)))
+        history = self._history
+        runs = max(1, history.spending.runs + history.runs_left)
+        plan = HeatPlan.of(self._settings, runs, self._stream.length)
+        earlier_budgets = max((race.runs for race in history.races if race.iteration is None), default=0)
+        return plan._replace(reserve=int(min(plan.reserve, max(0, runs - earlier_budgets) // 2)))
 
-    def room(self, leaders: Sequence[Candidate]) -> int:
+    def _has_final_race(self) -> bool:
+        return self._settings.post_selection and self._history.runs_left > 0
+
+    def _room(self) -> int:
         """How many newcomers the next heat takes."""
-        plan, left = self.plan, self._evidence.runs_left
-        places = int(left - plan.reserve) // plan.runs_each - len(leaders)
-        if self._evidence.budget.unit != "runs":  # `left` is a guess, so the last heats get ever smaller
+        history, plan, left = self._history, self._plan, self._history.runs_left
+        places = int(left - plan.reserve) // plan.runs_each - len(self.elites)
+        if history.budget.unit != "runs":  # `left` is a guess, so the last heats get ever smaller
             places = math.ceil(places / 2)
-        if not leaders:
+        if not (self.elites or history.is_waiting):
             return max(min(plan.opening, places), int(min(len(self._job.starters), left)), int(left > 0))
-        if not plan.reserve and left > 0:  # no play-off will use up the last runs
+        if not plan.reserve and left > 0:  # no final race will use up the last runs
             places = max(1, places)
-        return max(0, min(plan.newcomers, places))
+        return max(0, min(plan.newcomers if self.elites else plan.opening, places))
 
-    def run(self, leaders: Sequence[Candidate], newcomers: Sequence[Candidate]) -> Outcome:
-        evidence, plan = self._evidence, self.plan
-        rng = generator(self._job.options.seed, "deal", evidence.spending.runs)
-        with suppress(OutOfTime):
-            if newcomers:
-                evidence.probe(newcomers, self._stream.first(self._job.options.race.first_test_step))
-        each = int(min(plan.runs_each, max(1, evidence.runs_left // max(1, len(newcomers)))))
-        hands = [(c, max(0, each - len(evidence.costs[c.id]))) for c in newcomers]
-        tasks = self._panel.deal(hands + [(leader, plan.runs_each) for leader in leaders], rng)
-        tasks = tasks[: int(evidence.runs_left)]
-        with suppress(OutOfTime):
-            evidence.gather(tasks)
-        survivors = self._best(list(evidence.candidates.values()), plan.leaders)
-        entrants = list({c.id: c for c in (*leaders, *newcomers, *survivors)}.values())
-        entries = sorted({task.entry.position: task.entry for task in tasks}.items())
-        eliminated = {c.id: len(entries) for c in entrants if c not in survivors}
-        return Outcome(entrants, [entry for _, entry in entries], eliminated, survivors)
+    def _heats(self) -> Requests:
+        history = self._history
+        newcomers: list[Candidate] = []
+        pairs: list[Pair] = []
+        while (room := self._room()) or not self.elites:
+            iteration, spent = self._iterations + 1, history.spending.runs
+            planned = self._iterations + max(1, self._plan.heats(history.runs_left))
+            fresh = self._newcomers(room, iteration, planned, in_heat=True) if room else []
+            if self.elites and not fresh:
+                return
+            if fresh:
+                newcomers += fresh
+                pairs += yield from self._heat(fresh)
+            elif history.is_waiting:
+                yield Wait()
+            if self.elites and history.spending.runs == spent:
+                return
+            # With more workers than an opening has runs, it grows until a first result can name a leader.
+            if not history.is_waiting or len(history.candidates) > len(history.rejected):
+                yield from self._end_heat(newcomers, pairs)
+                newcomers, pairs = [], []
 
-    def play_off(self) -> Outcome:
-        evidence = self._evidence
-        count = max(_finalists(evidence.runs_left), self._job.options.race.min_survivors or 0)
-        finalists = self._best(list(evidence.candidates.values()), count)
+    def _heat(self, newcomers: Sequence[Candidate]) -> Generator[Any, None, list[Pair]]:
+        history, plan = self._history, self._plan
+        rng = generator(self._job.options.seed, "deal", history.spending.runs)
+        yield from probe(history, newcomers, self._stream.first(self._settings.first_test_step))
+        each = int(min(plan.runs_each, max(1, history.runs_left // len(newcomers))))
+        wanted = [(c, max(0, each - len(history.asked(c)))) for c in newcomers]
+        wanted += [(leader, plan.runs_each) for leader in self.elites]
+        trials = self._allocation.trials(wanted, rng)[: int(history.runs_left)]
+        yield Trials(trials)
+        return [trial.pair for trial in trials]
+
+    def _end_heat(self, newcomers: Sequence[Candidate], pairs: Sequence[Pair]) -> Requests:
+        history, plan, iteration = self._history, self._plan, self._iterations + 1
+        survivors = self._best(list(history.candidates.values()), plan.leaders)
+        entrants = list({c.id: c for c in (*self.elites, *newcomers, *survivors)}.values())
+        distinct = [pair for _, pair in sorted({pair.position: pair for pair in pairs}.items())]
+        eliminated = {c.id: len(distinct) for c in entrants if c not in survivors}
+        turn = iteration, iteration + plan.heats(history.runs_left)
+        yield self._end_race(RaceResult(entrants, distinct, eliminated, survivors), turn, plan.leaders)
+
+    def _final_race(self, was_interrupted: bool) -> Generator[Any, None, RaceResult]:
+        history, settings = self._history, self._settings
+        count = max(_finalists(history.runs_left), settings.min_survivors or 0)
+        finalists = self._best(list(history.candidates.values()), count)
         # The model is slow to believe in a lone good point, and the user may have given one.
-        starters = [c for c in evidence.candidates.values() if c.config in self._job.starters]
+        starters = [c for c in history.candidates.values() if c.config in self._job.starters]
         seeded = self._best(starters, 1) if starters else []
         if seeded and seeded[0] not in finalists:
             finalists = finalists[: max(2, count - 1)] + seeded
-        order = self._panel.telling_first(generator(self._job.options.seed, "final", evidence.spending.runs))
-        outcome = PlayOff(evidence, self._job.options.race, finalists, order, self._best, seeded).run()
-        if finalists and not outcome.survivors:  # all were rejected, so the next best have their turn
-            return self.play_off()
-        if evidence.goal_is_mean:  # a few runs may miss a rare disaster that the neighbours have shown
-            return outcome._replace(survivors=self._best(outcome.survivors, len(outcome.survivors)))
-        return outcome
+        rng = generator(self._job.options.seed, "final", history.spending.runs)
+        order = self._allocation.most_telling_first(rng)
+        if was_interrupted and finalists:  # perhaps in a final race, whose runs should count
+            shared = set[int].intersection(*map(history.asked, finalists))
+            others = (pair for pair in order if pair.position not in shared)
+            order = chain((history.pairs[position] for position in sorted(shared)), others)
+        result = yield from StagedFinalRace(history, settings, finalists, order, self._best, seeded).run()
+        if finalists and not result.survivors:  # all were rejected, so the next best have their turn
+            return (yield from self._final_race(was_interrupted))
+        if history.goal_is_mean:  # a few runs may miss a rare disaster that the neighbours have shown
+            return result._replace(survivors=self._best(result.survivors, len(result.survivors)))
+        return result
 
     def _best(self, among: Sequence[Candidate], count: int) -> list[Candidate]:
-        evidence = self._evidence
-        if all(len(evidence.costs[c.id]) == self._stream.length for c in among):  # nothing is left to guess
-            return evidence.ranked(c for c in among if c.id not in evidence.rejected)[:count]
+        history = self._history
+        if all(len(history.outcomes[c.id]) == self._stream.length for c in among):  # nothing is left to guess
+            return ranked(history, (c for c in among if c.id not in history.rejected))[:count]
         return self._model.best(among, count)
-
-
-class PlayOff(FinalRace):
-    """Stages of equal cost. After each, the test drops whom it can, and the model thins the rest."""
-
-    def __init__(
-        self,
-        evidence: Evidence,
-        settings: RaceSettings,
-        finalists: Sequence[Candidate],
-        order: Iterator[Entry],
-        best: Callable[[Sequence[Candidate], int], list[Candidate]],
-        seeded: Sequence[Candidate],
-    ) -> None:
-        """Only the test can drop those who are `seeded`."""
-        # Not elitist: nobody is protected, and only the entries of this race rank the last survivors.
-        super().__init__(evidence, replace(settings, elitist=False), finalists, order)
-        self._best = best
-        self._seeded = seeded
-        self._cut = self._next_cut()
-
-    def _next_cut(self) -> int:
-        """The step that ends this stage."""
-        stages, field = 1, len(self._alive)
-        while field > 3:
-            stages, field = stages + 1, _thinned(field)
-        share, steps = self._evidence.runs_left / stages, 0
-        while share > 0 and len(entries := self._upcoming(steps + 1)) > steps:
-            share, steps = share - max(len(self._missing(entries[-1:])), 0.01), steps + 1
-        return self._step + steps
-
-    def _certain_steps(self) -> int:
-        return max(1, self._cut - self._step) if self._evidence.budget.unit == "runs" else 1
-
-    def _eliminate(self) -> None:
-        if self._step < self._cut or len(self._alive) <= 3:
-            return
-        settings, places = self._settings, _thinned(len(self._alive))
-        if self._step >= self._first_test:
-            costs = self._evidence.table(
-                self._alive, [entry.position for entry in self._entries[: self._step]]
-            )
-            self._keep(self._spare(decide(costs, settings.test_name, 1 - settings.confidence).survives))
-        seeded = [candidate for candidate in self._alive if candidate in self._seeded]
-        staying = self._best([c for c in self._alive if c not in seeded], places - len(seeded)) + seeded
-        self._keep(np.isin([c.id for c in self._alive], [c.id for c in staying]).tolist())
-        self._alive = staying
-        self._cut = self._next_cut()
 
 
 def _finalists(runs: float) -> int:
     return int(min(max(2, runs // _RUNS_PER_FINALIST), _MOST_FINALISTS))
-
-
-def _thinned(field: int) -> int:
-    return max(3, 2 * field // 3)

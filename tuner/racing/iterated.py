@@ -1,223 +1,93 @@
-"""The outer loop: alternate sampling and racing until the budget is spent."""
+"""irace's schedule: alternate sampling and racing until the budget is spent (López-Ibáñez et al., 2016)."""
 
-import math
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator
+from typing import Any
 
-from ..._errors import InputError, WorkError
-from ..budget import Budget
+from ...stats.formatting import counted
 from ..job import Job
-from ..progress import RaceSummary
-from ..runner import OutOfTime, Runner
 from ..runs import Candidate
-from ..samplers.model.quality import QualityModel
 from ..seeds import generator
-from ..store import Store
-from ..stream import Entry, Stream
-from .certainty import assess, keep_certainty
-from .evidence import Evidence, Task
+from ..stream import Pair
 from .final import FinalRace, choose_finalists
-from .heats import Heats, runs_in_heats
-from .plan import Plan, Stage, usual_count
-from .race import Outcome, Race
-from .recruiting import Recruiter
+from .plan import IterationPlan, Stage, smallest_usual_budget
+from .race import Race
+from .requests import Requests, all_results
+from .schedule import Schedule
 
 
-class IteratedRace:
-    def __init__(self, job: Job, runner: Runner) -> None:
-        self.evidence = Evidence(runner, job.options.race, job.options.budget, job.options.maximize)
-        self.elites_by_race: list[list[Candidate]] = []
-        self._job = job
-        self._runner = runner
-        self._stream = Stream(job.instances, job.options.race, job.options.seed, job.options.deterministic)
-        self._model = QualityModel(job.space, self.evidence, runner.store, job.options.seed)
-        self._recruiter = Recruiter(job, runner.store, self.evidence, self._model)
-        self._budgets = _budgets(runner.store, job.options.budget)
-        self._iterations = 0
-        self._runs_by_race: list[int] = []
-        self._finalists: list[Candidate] = []
+class IteratedSchedule(Schedule):
+    title = "irace's iterated racing"
 
-    @property
-    def elites(self) -> list[Candidate]:
-        """Best first."""
-        return self.elites_by_race[-1] if self.elites_by_race else []
-
-    def run(self) -> list[Candidate]:
-        """Spend each budget that the store has seen, in turn, so that a larger one adds to the old plan."""
-        job = self._job
-        self._runner.progress.begin(
-            "Tuning", int(job.options.budget.amount) if job.options.budget.unit == "runs" else None
+    @staticmethod
+    def outline(job: Job) -> str:
+        settings, runs, parameters = job.options.race, job.options.budget.amount, len(job.space.free)
+        plan = IterationPlan(settings, parameters, runs, job.most_pairs)
+        shrunk = runs < smallest_usual_budget(settings, parameters, job.most_pairs)
+        return (
+            f"{counted(plan.planned, 'iteration')}{' (cut to fit)' if shrunk else ''}, "
+            f"starting with {counted(plan.first_stage(runs).size, 'configuration')}, "
+            f"keeping up to {counted(plan.elites, 'elite')}"
         )
-        for budget in self._budgets:
-            self.evidence.budget = budget
-            pilots = self._run_pilots() if self.evidence.runs_left == math.inf else []
-            if runs_in_heats(job):
-                self._run_heats()
-            else:
-                self._run_iterations(pilots)
-        self._runner.settle()
-        self._assess()
-        return self.elites
 
-    def mean_cost(self, candidate: Candidate) -> float:
-        """In the user's own direction, over the entries that it shares with the elites: else over its own."""
-        own = set(self.evidence.costs[candidate.id])
-        shared = own.intersection(*(self.evidence.costs[elite.id] for elite in self.elites))
-        mean = self.evidence.table([candidate], sorted(shared or own)).mean()
-        return float(-mean if self._job.options.maximize else mean)
-
-    def _run_heats(self) -> None:
-        evidence = self.evidence
-        heats = Heats(self._job, evidence, self._stream, self._model)
-        while (room := heats.room(self.elites)) or not self.elites:
-            iteration, spent = self._iterations + 1, evidence.spending.runs
-            newcomers = self._recruit(room, self.elites, iteration, iteration)
-            if self.elites and not newcomers:
-                break
-            outcome = heats.run(self.elites, newcomers)
-            if self.elites and evidence.spending.runs == spent:
-                break
-            planned = iteration + heats.plan.heats(evidence.runs_left)
-            self._conclude(outcome, (iteration, planned), heats.plan.leaders)
-        if self._job.options.race.post_selection and evidence.runs_left:
-            self._conclude(heats.play_off(), None, max(3, heats.plan.leaders))
-
-    def _run_iterations(self, pilots: list[Candidate]) -> None:
-        job, evidence = self._job, self.evidence
-        plan = Plan(
-            job.options.race, len(job.space.free), evidence.runs_left, self._stream.length, self._iterations
-        )
+    def _races(self) -> Requests:
+        history, settings = self._history, self._settings
+        yield from self._run_pilots()
+        parameters = len(self._job.space.free)
+        plan = IterationPlan(settings, parameters, history.runs_left, self._stream.length, self._iterations)
         if not self.elites:
-            self._first_race(plan, pilots)
-        while stage := plan.next_stage(evidence.runs_left, len(self.elites), evidence.entries_seen):
-            if not self._later_race(stage, plan.elites):
+            yield from self._first_race(plan)
+        unraced = self._unraced()
+        while stage := plan.next_stage(history.runs_left, len(self.elites), self._pairs_seen()):
+            if not (yield from self._later_race(stage, unraced, plan.elites)):
                 break
-        if job.options.race.post_selection and job.options.budget.unit == "runs" and evidence.runs_left:
-            finalists = choose_finalists(evidence, job.options.race, self.elites_by_race)
-            self._conclude(
-                FinalRace(evidence, job.options.race, finalists, self._order(0)).run(), None, plan.elites
-            )
+            unraced = []
+        has_runs = settings.post_selection and history.budget.unit == "runs" and history.runs_left
+        if has_runs or unraced:
+            finalists = choose_finalists(history, self.elites, self._pairs_seen())
+            race = FinalRace(history, settings, finalists, self._order(0), self._pairs_seen())
+            yield self._end_race((yield from race.run()), None, plan.elites)
 
-    def _run_pilots(self) -> list[Candidate]:
-        """Find out how long a run takes, with a few configurations that then enter the first race."""
-        settings, evidence = self._job.options.race, self.evidence
-        entries = self._stream.first(settings.first_test_step)
-        pilots = self._recruit(2 * usual_count(len(self._job.space.free)), [], 1, 1)
-        with suppress(OutOfTime):
-            evidence.probe(pilots, entries)
-            for done, pilot in enumerate(pilots):
-                used = evidence.budget.share_used(evidence.spending)
-                if used >= 1 or (done >= 2 and used * (done + 1) / done > settings.estimation_share):
-                    break
-                evidence.gather(Task(pilot, entry) for entry in entries)
-                for entry in entries:
-                    evidence.score_among_rivals(pilots, entry)
-        if not evidence.spending.runs:
-            raise WorkError(f"No run ended within {evidence.budget}. Give a larger limit.")
-        return [pilot for pilot in evidence.candidates.values() if pilot.id not in evidence.rejected]
-
-    def _first_race(self, plan: Plan, pilots: list[Candidate]) -> None:
-        left = self.evidence.runs_left
+    def _first_race(self, plan: IterationPlan) -> Requests:
+        history, pilots = self._history, self._unraced()
+        left = history.runs_left
         stage = plan.first_stage(left)
         count = int(min(max(stage.size - len(pilots), len(self._job.starters)), left))
-        entrants = pilots + self._recruit(count, [], stage.iteration, stage.planned)
-        race = Race(
-            self.evidence,
-            self._job.options.race,
-            entrants,
-            self._stream.onwards(0),
-            plan.elites,
-            stage.allowance,
-        )
-        self._conclude(race.run(), (stage.iteration, stage.planned), plan.elites)
+        if not (entrants := pilots + self._newcomers(count, stage.iteration, stage.planned)):
+            yield from all_results(history)
+            entrants = self._unraced()
+        order, seen = self._stream.onwards(0), history.pairs_seen
+        race = Race(history, self._settings, entrants, order, seen, plan.elites, stage.allowance)
+        yield self._end_race((yield from race.run()), (stage.iteration, stage.planned), plan.elites)
 
-    def _later_race(self, stage: Stage, most_elites: int) -> bool:
+    def _later_race(
+        self, stage: Stage, unraced: list[Candidate], most_elites: int
+    ) -> Generator[Any, None, bool]:
         """Race the elites against newcomers; False if there are none, or no time to run them."""
-        job, evidence = self._job, self.evidence
-        newcomers = self._recruit(stage.size - len(self.elites), self.elites, stage.iteration, stage.planned)
+        history, settings = self._history, self._settings
+        count = max(0, stage.size - len(self.elites) - len(unraced))
+        newcomers = unraced + self._newcomers(count, stage.iteration, stage.planned)
         if not newcomers:
             return False
-        spent = evidence.spending.runs
-        required = evidence.entries_seen + stage.leading if job.options.race.elitist else 0
-        order = self._order(stage.leading)
-        race = Race(
-            evidence, job.options.race, self.elites + newcomers, order, most_elites, stage.allowance, required
-        )
-        outcome = race.run()
-        if evidence.spending.runs == spent:
+        spent, seen = history.spending.runs, self._pairs_seen()
+        required = seen + stage.leading if settings.elitist else 0
+        entrants, order = self.elites + newcomers, self._order(stage.leading)
+        result = yield from Race(
+            history, settings, entrants, order, seen, most_elites, stage.allowance, required
+        ).run()
+        if history.spending.runs == spent and not unraced:
             return False
-        self._conclude(outcome, (stage.iteration, stage.planned), most_elites)
+        yield self._end_race(result, (stage.iteration, stage.planned), most_elites)
         return True
 
-    def _recruit(
-        self, count: int, elites: Sequence[Candidate], iteration: int, planned: int
-    ) -> list[Candidate]:
-        newcomers = self._recruiter.newcomers(count, elites, iteration, planned)
-        if not newcomers and not self.evidence.candidates:
-            raise InputError("No allowed configuration was found. Loosen the forbidden rules or the bounds.")
-        return newcomers
+    def _pairs_seen(self) -> int:
+        """By the races that have ended. Newcomers need not repeat runs that only kept workers busy."""
+        history = self._history
+        raced = (history.pair_named(*named) for race in history.races for named in race.pairs)
+        return max((pair.position + 1 for pair in raced if pair), default=0)
 
-    def _order(self, leading: int) -> Iterator[Entry]:
-        job, seen = self._job, self.evidence.entries_seen
-        if job.options.race.elitist:
-            return self._stream.revisiting(
-                seen, leading, generator(job.options.seed, "order", len(self.elites_by_race))
-            )
-        return self._stream.onwards(0 if job.options.deterministic else seen)
-
-    def _conclude(self, outcome: Outcome, turn: tuple[int, int] | None, most_elites: int) -> None:
-        """Take the elites from a race, and put it on record. `turn` is (iteration, planned), if not final."""
-        evidence = self.evidence
-        if not outcome.survivors:
-            raise WorkError(
-                "Every configuration in the race was rejected for an infinite cost. "
-                "Return a finite cost for a run that is merely bad."
-            )
-        if not evidence.has_success():
-            raise self._runner.give_up()
-        self.elites_by_race.append(outcome.survivors[:most_elites])
-        self._runs_by_race.append(evidence.spending.runs)
-        self._finalists = outcome.survivors if turn else outcome.entrants
-        self._iterations, planned = turn or (self._iterations, self._iterations)
-        best = self.elites[0]
-        summary = RaceSummary(
-            number=turn and self._iterations,
-            planned=planned,
-            entrants=len(outcome.entrants),
-            instances=len(outcome.entries),
-            survivors=len(outcome.survivors),
-            best=best.id,
-            best_instances=len(evidence.costs[best.id]),
-            runs=evidence.spending.runs,
-        )
-        self._runner.store.keep(
-            f"race/{len(self.elites_by_race)}",
-            {
-                "iteration": summary.number,
-                "entrants": [candidate.id for candidate in outcome.entrants],
-                "entries": [[entry.instance.key, entry.seed] for entry in outcome.entries],
-                "eliminated": list(outcome.eliminated.items()),
-                "elites": [elite.id for elite in self.elites],
-                "runs": summary.runs,
-            },
-        )
-        self._runner.progress.raced(summary)
-
-    def _assess(self) -> None:
-        early = bisect_right(self._runs_by_race, self.evidence.spending.runs / 2)
-        leader = self.elites_by_race[early - 1][0] if early else None
-        certainty = assess(self._job, self.evidence, self._model, self.elites[0], self._finalists, leader)
-        keep_certainty(self._runner.store, certainty)
-
-
-def _budgets(store: Store, budget: Budget) -> list[Budget]:
-    amounts = store.note("budgets") or []
-    if amounts and budget.amount < amounts[-1]:
-        raise InputError(
-            f"The output folder holds a tuning with a budget of {Budget(amounts[-1], budget.unit)}. "
-            "Give at least that, or choose another folder."
-        )
-    if budget.amount not in amounts:
-        store.keep("budgets", amounts := [*amounts, budget.amount])
-    return [Budget(amount, budget.unit) for amount in amounts]
+    def _order(self, leading: int) -> Iterator[Pair]:
+        options, seen = self._job.options, self._pairs_seen()
+        if self._settings.elitist:
+            rng = generator(options.seed, "order", len(self._history.races))
+            return self._stream.revisiting(seen, leading, rng)
+        return self._stream.onwards(0 if options.deterministic else seen)

@@ -13,7 +13,7 @@ class Stage(NamedTuple):
     planned: int  # iterations
     allowance: int  # runs
     size: int  # elites included
-    leading: int  # unseen entries that open the race
+    leading: int  # unseen pairs that open the race
 
 
 def usual_count(parameters: int) -> int:
@@ -21,28 +21,28 @@ def usual_count(parameters: int) -> int:
     return math.floor(2 + math.log2(parameters))
 
 
-def smallest_usual_budget(settings: RaceSettings, parameters: int, entries: int | None) -> int:
+def smallest_usual_budget(settings: RaceSettings, parameters: int, pairs: int | None) -> int:
     """The runs below which the plan shrinks."""
     usual = usual_count(parameters)
     return _runs_needed(
-        settings, settings.iterations or usual, settings.min_survivors or usual, entries or math.inf
+        settings, settings.iterations or usual, settings.min_survivors or usual, pairs or math.inf
     )
 
 
-class Plan:
+class IterationPlan:
     """irace's schedule. A budget that irace would refuse gets fewer iterations, then fewer elites."""
 
     def __init__(
-        self, settings: RaceSettings, parameters: int, runs: float, entries: int | None, done: int = 0
+        self, settings: RaceSettings, parameters: int, runs: float, pairs: int | None, done: int = 0
     ) -> None:
-        """`entries` is how many a deterministic target has; `done` counts earlier budgets' iterations."""
+        """`pairs` is how many a deterministic target has; `done` counts earlier budgets' iterations."""
         self._settings = settings
-        self._entries = entries or math.inf
+        self._pairs = pairs or math.inf
         self._mu = settings.budgeted_steps
         self._leading = settings.leading_steps if settings.elitist else 0
         iterations = settings.iterations or usual_count(parameters)
         self.elites = settings.min_survivors or usual_count(parameters)
-        while _runs_needed(settings, iterations, self.elites, self._entries) > runs:
+        while _runs_needed(settings, iterations, self.elites, self._pairs) > runs:
             if iterations > 1:
                 iterations -= 1
             elif self.elites > 1 and not settings.min_survivors:
@@ -75,7 +75,7 @@ class Plan:
     def _stage(self, allowance: int, elites: int, seen: int) -> Stage | None:
         settings = self._settings
         reused = elites * seen if settings.elitist else 0
-        leading = int(min(self._leading, self._entries - seen))
+        leading = int(min(self._leading, self._pairs - seen))
         attempts = [(leading, self._mu, self.iteration), (0, self._mu, self.iteration), (0, 1, 1)]
         for leading, mu, iteration in attempts if settings.elitist else attempts[:1]:
             old_and_leading = seen + leading if settings.elitist else 0
@@ -84,7 +84,7 @@ class Plan:
                 continue
             if (settings.configurations or 0) > size:
                 return None
-            size, mu = settings.configurations or size, int(min(mu, self._entries))
+            size, mu = settings.configurations or size, int(min(mu, self._pairs))
             opening = (size - elites) * mu + elites * (min(leading, mu) if settings.elitist else mu)
             if size <= elites or opening > allowance:
                 return None
@@ -100,10 +100,10 @@ class Plan:
         """The runs budgeted for each configuration."""
         between = self._settings.steps_between_tests
         price = max(mu + between * min(5, iteration), math.ceil(old_and_leading / between) * between)
-        return int(min(price, self._entries))
+        return int(min(price, self._pairs))
 
 
-def _runs_needed(settings: RaceSettings, iterations: int, elites: int, entries: float) -> int:
+def _runs_needed(settings: RaceSettings, iterations: int, elites: int, pairs: float) -> int:
     mu, between, leading = settings.budgeted_steps, settings.steps_between_tests, settings.leading_steps
     if not settings.elitist:
         price = mu + 5 * between
@@ -111,4 +111,4 @@ def _runs_needed(settings: RaceSettings, iterations: int, elites: int, entries: 
         price = mu + between + (iterations - 1) * max(between, leading)
     else:
         price = mu + between + (iterations - 5) * leading + 5 * max(between, leading)
-    return (elites + 1) * iterations * int(min(price, entries))
+    return (elites + 1) * iterations * int(min(price, pairs))

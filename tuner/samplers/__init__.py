@@ -3,18 +3,14 @@
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError, unknown
-from ..settings import RaceSettings
-from ..space import Space
 
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
 
-    from .base import Sampler
-    from .model.quality import QualityModel
 
 DEFAULT_SAMPLER = "model"
 SAMPLERS = {
-    "model": "a Gaussian process that learns from every run, in short heats",
+    "model": "a Gaussian process that learns from every run",
     "irace": "irace's own model: samples round the elites, ever more narrowly",
     "tpe": "Optuna's tree-structured Parzen estimator",
     "cmaes": "Optuna's CMA-ES, warm-started from the best so far; TPE for categories",
@@ -36,19 +32,3 @@ def sampler_name(sampler: "str | BaseSampler") -> str:
             f"sampler must be one of {', '.join(SAMPLERS)}, or an Optuna sampler object, not {sampler!r}."
         )
     return type(sampler).__qualname__
-
-
-def make_sampler(
-    sampler: "str | BaseSampler", space: Space, settings: RaceSettings, seed: int, model: "QualityModel"
-) -> "Sampler":
-    if sampler == "model":
-        from .model.sampler import ModelSampler
-
-        return ModelSampler(space, model)
-    if sampler == "irace":
-        from .irace import IraceSampler
-
-        return IraceSampler(space, settings)
-    from .optuna import OptunaSampler
-
-    return OptunaSampler(space, sampler, seed)

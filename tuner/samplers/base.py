@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.stats import qmc
 
-from ..racing.evidence import Evidence
+from ..history import History
 from ..runs import Candidate, config_key
 from ..space import Configuration, Parameter, Space, Value
 
@@ -24,12 +24,12 @@ class Proposal(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Request:
+class SamplerRequest:
     count: int
     iteration: int
     planned: int  # iterations
     elites: Sequence[Candidate]  # best first; none before the first race
-    evidence: Evidence
+    history: History
     taken: AbstractSet[str]  # the keys of the configurations that are not new
     rng: np.random.Generator
     in_heat: bool = False  # or else in one of irace's iterations
@@ -50,7 +50,7 @@ class Request:
 class Sampler(Protocol):
     has_state: bool  # if so, a replay asks it again, to regain that state, but races the stored proposals
 
-    def propose(self, request: Request) -> list[Proposal]:
+    def propose(self, request: SamplerRequest) -> list[Proposal]:
         """Up to `request.count` new configurations, drawn with `request.rng` alone."""
         ...
 

@@ -5,11 +5,14 @@ iteration. Numbers and ordinals are drawn on the unit scale of their parameter, 
 and dependent bounds alike.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from functools import partial, reduce
+from itertools import chain, islice, pairwise
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +21,7 @@ from scipy.spatial import KDTree
 from ..runs import Candidate
 from ..settings import RaceSettings
 from ..space import Categorical, Configuration, Integer, Ordinal, Parameter, Real, Space, Value
-from .base import Proposal, Request, resolved_parameters, sobol_draws
+from .base import Proposal, SamplerRequest, resolved_parameters, sobol_draws
 
 _PATIENCE = 200
 _LARGEST_CHANCE = 0.2  # of drawing an elite's categories all at once
@@ -34,6 +37,11 @@ class _Model:
     chances: dict[str, NDArray[np.float64]] = field(default_factory=dict)
 
 
+class _Round(NamedTuple):
+    shrinkage: float  # of the spreads
+    pull: float  # of the chances, towards the elite's own categories
+
+
 class IraceSampler:
     has_state = True
 
@@ -41,12 +49,16 @@ class IraceSampler:
         self._space = space
         self._settings = settings
         self._models: dict[int | None, _Model] = {}
+        self._rounds: list[_Round] = []
 
-    def propose(self, request: Request) -> list[Proposal]:
+    def propose(self, request: SamplerRequest) -> list[Proposal]:
         if not request.elites:
             return request.collect(sobol_draws(self._space, request.rng), _PATIENCE)
-        shrinkage = request.count ** (-1 / len(self._space.free))
-        self._models = {elite.id: self._narrowed(elite, shrinkage, request) for elite in request.elites}
+        self._rounds = self._rounds or self._earlier_rounds(request)
+        this_round = self._round(request.count, request.iteration, request)
+        self._models = {e.id: self._narrowed(e, self._model_of(e), this_round) for e in request.elites}
+        self._rounds.append(this_round)
+        shrinkage = this_round.shrinkage
         draws = self._draws(request)
         first = list(islice(draws, request.count))
         if self._settings.soft_restart and (crowded := self._crowded(request.elites, first)):
@@ -54,10 +66,29 @@ class IraceSampler:
             first = []
         return request.collect(chain(first, draws), _PATIENCE)
 
-    def _narrowed(self, elite: Candidate, shrinkage: float, request: Request) -> _Model:
-        old = self._models.get(elite.id) or self._models.get(elite.parent) or _Model()
+    def _round(self, newcomers: int, iteration: int, request: SamplerRequest) -> _Round:
+        """Heats are many, so each narrows less than one of irace's few iterations."""
+        parameters = len(self._space.free)
+        weight = min(1.0, (2 + math.log2(parameters)) / request.planned) if request.in_heat else 1.0
+        return _Round(newcomers ** (-weight / parameters), weight * (iteration - 1) / request.planned)
+
+    def _earlier_rounds(self, request: SamplerRequest) -> list[_Round]:
+        """Those of a history that this sampler did not make."""
+        return [
+            self._round(max(1, len(set(race.entrants) - set(before.elites))), race.iteration, request)
+            for before, race in pairwise(request.history.races)
+            if race.iteration
+        ]
+
+    def _model_of(self, elite: Candidate) -> _Model:
+        """Its own or its parent's. One without either starts as narrow as if it had led from the start."""
+        if model := self._models.get(elite.id) or self._models.get(elite.parent):
+            return model
+        return reduce(partial(self._narrowed, elite), self._rounds, _Model())
+
+    def _narrowed(self, elite: Candidate, old: _Model, this_round: _Round) -> _Model:
         model = _Model(dict(old.centres), dict(old.spreads), dict(old.chances))
-        pull = (request.iteration - 1) / request.planned
+        shrinkage, pull = this_round
         for parameter in self._space.free:
             name = parameter.name
             if name not in elite.config:
@@ -74,7 +105,7 @@ class IraceSampler:
                 model.spreads[name] = old.spreads.get(name, 1.0) * shrinkage
         return model
 
-    def _draws(self, request: Request) -> Iterator[Proposal | None]:
+    def _draws(self, request: SamplerRequest) -> Iterator[Proposal | None]:
         weights = np.arange(len(request.elites), 0, -1).cumsum()
         while True:
             parent = request.elites[_pick(weights, request.rng.random())]

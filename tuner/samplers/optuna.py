@@ -13,11 +13,10 @@ from optuna.samplers import BaseSampler, CmaEsSampler, QMCSampler, RandomSampler
 from optuna.search_space import intersection_search_space
 from optuna.trial import Trial, TrialState, create_trial
 
-from ..racing.evidence import Evidence
 from ..runs import config_key
 from ..seeds import generator, run_seed
 from ..space import Categorical, Configuration, Integer, Parameter, Real, Space, Value
-from .base import Proposal, Request, resolved_parameters
+from .base import Proposal, SamplerRequest, resolved_parameters
 from .scores import comparable_scores
 
 _PATIENCE = 30  # misses in a row; a draw can take milliseconds
@@ -36,9 +35,9 @@ class OptunaSampler:
         self._asked: dict[str, Trial] = {}
         self._told: dict[str, int] = {}  # trial numbers
 
-    def propose(self, request: Request) -> list[Proposal]:
+    def propose(self, request: SamplerRequest) -> list[Proposal]:
         with _quiet():
-            self._tell(request.evidence)
+            self._tell(request)
             self._study.sampler = (
                 self._named(self._sampler) if isinstance(self._sampler, str) else self._sampler
             )
@@ -54,15 +53,17 @@ class OptunaSampler:
             return _warm_started_cma(self._study)
         return TPESampler(multivariate=True, group=True)
 
-    def _tell(self, evidence: Evidence) -> None:
-        """Scores move as evidence grows, so those of finished trials are renewed too."""
-        scores = comparable_scores(evidence)
-        by_key = {config_key(c.config): (c.config, scores[c.id]) for c in evidence.candidates.values()}
-        for key, trial in self._asked.items():
-            self._finish(trial, by_key[key][1] if key in by_key else None)
+    def _tell(self, request: SamplerRequest) -> None:
+        """Scores move as history grows, so those of finished trials are renewed too."""
+        history = request.history
+        scores = comparable_scores(history)
+        by_key = {config_key(c.config): (c.config, scores[c.id]) for c in history.candidates.values()}
+        for key, trial in list(self._asked.items()):
             if key in by_key:
                 self._told[key] = trial.number
-        self._asked.clear()
+            elif key in history.config_keys:  # its runs are under way
+                continue
+            self._finish(self._asked.pop(key), by_key[key][1] if key in by_key else None)
         trials = self._study.get_trials(deepcopy=False)
         added = len(trials)
         for key, (config, score) in by_key.items():
@@ -72,7 +73,7 @@ class OptunaSampler:
                 self._study.add_trial(as_trial(self._space, config, score))
                 self._told[key], added = added, added + 1
 
-    def _draws(self, request: Request) -> Iterator[Proposal | None]:
+    def _draws(self, request: SamplerRequest) -> Iterator[Proposal | None]:
         while True:
             trial = self._study.ask()
             config = self._space.build(lambda parameter, trial=trial: self._suggest(trial, parameter))

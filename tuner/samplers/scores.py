@@ -1,8 +1,8 @@
 """One score for each candidate, comparable between candidates that ran on different instances.
 
 A mean cost would not do: instances differ in scale by many orders of magnitude, and a candidate that lasts
-meets stronger rivals. So the costs on each entry become normal scores of their ranks, and these are fitted
-as quality(candidate) + level(entry). Where the user asks for t-tests, and so for the best mean, the costs
+meets stronger rivals. So the costs on each pair become normal scores of their ranks, and these are fitted
+as quality(candidate) + level(pair). Where the user asks for t-tests, and so for the best mean, the costs
 themselves count.
 """
 
@@ -13,37 +13,41 @@ from numpy.typing import NDArray
 from scipy import sparse, special
 from scipy.sparse.linalg import lsqr
 
-from ..racing.elimination import Costs
-from ..racing.evidence import Evidence
+from ..history import Costs, History
 
 _RANK_WEIGHT = 0.1  # where the goal is a mean: ranks only settle what the costs leave open
 _SHRINKAGE = 0.5  # draws a candidate with few runs towards the average, as half a run there would
 
 
 class Observations(NamedTuple):
-    """One element per run, leaving out entries on which all candidates tied."""
+    """One element per run, leaving out pairs on which all candidates tied."""
 
-    candidates: NDArray[np.intp]  # positions in `evidence.candidates`
-    entries: NDArray[np.intp]  # positions in the stream
+    candidates: NDArray[np.intp]  # positions in `history.candidates`
+    pairs: NDArray[np.intp]  # positions in the stream
     scores: NDArray[np.float64]
 
+    def only(self, rows: NDArray[np.intp]) -> "Observations":
+        """The runs of these candidates, which are sorted, and are numbered afresh."""
+        kept = np.isin(self.candidates, rows)
+        return Observations(rows.searchsorted(self.candidates[kept]), self.pairs[kept], self.scores[kept])
 
-def observations(evidence: Evidence) -> Observations:
-    """Every run as a score of about unit variance, centred on its entry."""
-    rows = {id: row for row, id in enumerate(evidence.candidates)}
+
+def observations(history: History) -> Observations:
+    """Every run as a score of about unit variance, centred on its pair."""
+    rows = {id: row for row, id in enumerate(history.candidates)}
     candidates: list[int] = []
-    entries: list[int] = []
+    pairs: list[int] = []
     costs: list[Costs] = []
-    for position, rivals in sorted(evidence.ran_on.items()):
-        (row,) = evidence.table(rivals, [position])
+    for position, rivals in sorted(history.ran_on.items()):
+        (row,) = history.table(rivals, [position])
         if rivals and row.min() < row.max():
             candidates += (rows[rival.id] for rival in rivals)
-            entries += [position] * len(rivals)
+            pairs += [position] * len(rivals)
             costs.append(row)
     scores = np.concatenate([np.empty(0), *map(_normal_scores, costs)])
-    if costs and evidence.goal_is_mean:
+    if costs and history.goal_is_mean:
         scores = _RANK_WEIGHT * scores + _excesses(costs)
-    return Observations(np.array(candidates, np.intp), np.array(entries, np.intp), scores)
+    return Observations(np.array(candidates, np.intp), np.array(pairs, np.intp), scores)
 
 
 def _normal_scores(costs: Costs) -> Costs:
@@ -55,23 +59,23 @@ def _normal_scores(costs: Costs) -> Costs:
 
 
 def _excesses(costs: list[Costs]) -> Costs:
-    """Costs above their entry's mean, all on one scale, so that a rare disaster counts in full."""
+    """Costs above their pair's mean, all on one scale, so that a rare disaster counts in full."""
     largest = max(np.abs(row).max() for row in costs)  # or the squares of huge costs would overflow
     excesses = np.concatenate([row / largest - (row / largest).mean() for row in costs])
     return excesses / (excesses.std() or 1)
 
 
-def comparable_scores(evidence: Evidence) -> dict[int, float]:
+def comparable_scores(history: History) -> dict[int, float]:
     """By candidate ID; lower is better. A rejected candidate scores worse than all others."""
-    seen, count = observations(evidence), len(evidence.candidates)
+    seen, count = observations(history), len(history.candidates)
     quality = np.zeros(count)
     if runs := len(seen.scores):
         rows = np.concatenate([np.arange(runs), np.arange(runs), runs + np.arange(count)])
-        columns = np.concatenate([seen.candidates, count + seen.entries, np.arange(count)])
+        columns = np.concatenate([seen.candidates, count + seen.pairs, np.arange(count)])
         weights = np.concatenate([np.ones(2 * runs), np.full(count, np.sqrt(_SHRINKAGE))])
         design = sparse.csr_array((weights, (rows, columns)))
         quality = lsqr(design, np.concatenate([seen.scores, np.zeros(count)]), atol=1e-10, btol=1e-10)[0][
             :count
         ]
-    scores = dict(zip(evidence.candidates, quality.tolist(), strict=True))
-    return scores | dict.fromkeys(evidence.rejected, float(quality.max(initial=0.0)) + 1)
+    scores = dict(zip(history.candidates, quality.tolist(), strict=True))
+    return scores | dict.fromkeys(history.rejected, float(quality.max(initial=0.0)) + 1)

@@ -12,10 +12,10 @@ from ..samplers.model.encoding import Encoding, Floats
 from ..samplers.model.process import GaussianProcess, one_blas_thread
 from ..seeds import generator
 from ..space import Configuration
+from ..stored_history import StoredHistory
 from . import frames
 from .ablation import ablation_path, described
 from .effects import DRAWS, INTERVAL, Effect, certainty, effect_of, shares
-from .history import History
 from .model import FEWEST_CONFIGURATIONS, fitted, held_out, sample_of
 from .slices import Slicer, positions
 
@@ -36,7 +36,7 @@ class Sensitivity:
     """
 
     def __init__(
-        self, history: History, source: Configuration | None, best: Configuration, seed: int
+        self, history: StoredHistory, source: Configuration | None, best: Configuration, seed: int
     ) -> None:
         self._space, self._history, self._seed = history.space, history, seed
         self._source, self._best = source, best
@@ -94,7 +94,7 @@ class Sensitivity:
         return pd.DataFrame(
             {
                 "configuration": ids,
-                "runs": [len(self._history.costs[id]) for id in ids],
+                "runs": [len(self._history.outcomes[id]) for id in ids],
                 "observed": [self._history.scores[id] for id in ids],
                 "predicted": self._check.predicted if self._check else [],
             }

@@ -4,10 +4,10 @@ import optuna
 
 from ..._errors import InputError
 from ..samplers.optuna import as_trial
-from .history import History
+from ..stored_history import StoredHistory
 
 
-def optuna_study(history: History, best: int, name: str, storage: str | None) -> optuna.Study:
+def optuna_study(history: StoredHistory, best: int, name: str, storage: str | None) -> optuna.Study:
     """A trial for each configuration, whose value is its comparable score."""
     try:
         study = optuna.create_study(storage=storage, study_name=name, direction="minimize")
@@ -16,6 +16,6 @@ def optuna_study(history: History, best: int, name: str, storage: str | None) ->
     study.set_user_attr("winner", best)
     for id, candidate in history.candidates.items():
         trial = as_trial(history.space, candidate.config, history.scores[id])
-        trial.user_attrs.update(configuration=id, runs=len(history.costs[id]), values=candidate.config)
+        trial.user_attrs.update(configuration=id, runs=len(history.outcomes[id]), values=candidate.config)
         study.add_trial(trial)
     return study

@@ -1,20 +1,18 @@
 """What real runs showed of the ablation path and of the sweeps, with the tests of Lacroix et al. (2014)."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ...stats.formatting import counted
 from ...stats.pairwise import normal_p, wilcoxon
 from ...stats.procedures.adjustments import adjust
 from ...stats.procedures.omnibus import friedman, iman_davenport
 from ...stats.ranking import Floats, rank
-from ..racing.evidence import failure_penalty
+from ..outcomes import failure_penalty
+from ..records import CostRows, MeasurementRecord
 from . import frames
 from .ablation import Step, described
 
@@ -25,13 +23,13 @@ _FEWEST_PROBLEMS = 10  # with fewer instances, each run is a block of the tests
 class Measurement:
     """The tests take each instance's mean as a block. A failed run is worse than all others beside it."""
 
-    def __init__(self, kept: Mapping[str, Any]) -> None:
+    def __init__(self, kept: MeasurementRecord) -> None:
         self._kept = kept
-        self._path = [Step(tuple(names), config) for names, config in kept["path"]["steps"]]
-        self.runs: int = kept["runs"]
-        self.fresh: bool = kept["fresh"]
+        self._path = [Step(tuple(names), config) for names, config in kept.steps]
+        self.runs: int = kept.runs
+        self.fresh: bool = kept.fresh
         """Whether the path was measured on other seeds than those that chose it."""
-        _, by_instance = np.unique(kept["instances"], return_inverse=True)
+        _, by_instance = np.unique(kept.instances, return_inverse=True)
         self.by_instance = bool(by_instance.max() + 1 >= _FEWEST_PROBLEMS)
         self._block_of = by_instance if self.by_instance else np.arange(len(by_instance))
         self.blocks = int(self._block_of.max()) + 1
@@ -41,7 +39,7 @@ class Measurement:
         """Wilcoxon's test of the end of the path against its start; 1 unless the end is the better."""
         if not self._path:
             return 1.0
-        costs = self._blocks(self._kept["path"]["costs"])
+        costs = self._blocks(self._kept.step_costs)
         test = wilcoxon(costs[:, -1], costs[:, 0])
         return test.p if test.r_plus > test.r_minus else 1.0
 
@@ -55,13 +53,13 @@ class Measurement:
         """
         if not self._path:
             return pd.DataFrame(columns=pd.Index(list(described([]))))
-        raw = np.array(self._kept["path"]["costs"], float)
+        raw = np.array(self._kept.step_costs, float)
         costs = self._blocks(raw)
         spans = np.ptp(costs, axis=1, keepdims=True)
         gains = ((costs[:, :1] - costs) / np.where(spans > 0, spans, 1)).mean(axis=0)
         tests = [wilcoxon(after, before) for before, after in pairwise(costs.T)]
         ranks = rank(costs).mean(axis=0)
-        order = ranks if self._kept["by_ranks"] else costs.mean(axis=0)
+        order = ranks if self._kept.by_ranks else costs.mean(axis=0)
         return frames.path(
             described(self._path),
             mean_cost=raw.mean(axis=0),
@@ -82,12 +80,12 @@ class Measurement:
         `p_adjusted` is Friedman's by Holm over the parameters, and decides.
         """
         rows = []
-        for sweep in self._kept["sweeps"]:
-            costs = self._blocks(sweep["costs"])
+        for sweep in self._kept.sweeps:
+            costs = self._blocks(sweep.costs)
             test = friedman(costs).test
             on_f_scale = iman_davenport(costs)  # undefined where every block gives the same order
             p = on_f_scale.p if np.isfinite(on_f_scale.statistic) else np.nan
-            rows.append((sweep["parameter"], test.statistic, test.p, p))
+            rows.append((sweep.parameter, test.statistic, test.p, p))
         table = frames.frame(rows, ["parameter", "statistic", "p", "iman_davenport_p"])
         adjusted = adjust(table["p"])
         return table.assign(p_adjusted=adjusted, matters=adjusted < ALPHA)
@@ -99,25 +97,25 @@ class Measurement:
         That is z, p_adjusted and worse, which is claimed only for a parameter that matters.
         """
         rows = []
-        for sweep, matters in zip(self._kept["sweeps"], self.sweep_tests["matters"], strict=True):
-            name, raw = sweep["parameter"], np.array(sweep["costs"], float)
+        for sweep, matters in zip(self._kept.sweeps, self.sweep_tests["matters"], strict=True):
+            name, raw = sweep.parameter, np.array(sweep.costs, float)
             ranking = friedman(self._blocks(raw))
             z = (ranking.means - ranking.means.min()) / ranking.standard_error
             rivals, p = np.arange(len(z)) != z.argmin(), np.full(len(z), np.nan)
             p[rivals] = adjust([normal_p(each) for each in z[rivals]])
-            for i, value in enumerate(sweep["values"]):
+            for i, value in enumerate(sweep.values):
                 costs = (raw[:, i].mean(), int(np.isnan(raw[:, i]).sum()), ranking.means[i])
                 test = (z[i], p[i], bool(matters and p[i] < ALPHA))
-                rows.append((name, value, value == self._kept["best"][name], *costs, *test))
+                rows.append((name, value, value == self._kept.best[name], *costs, *test))
         columns = "parameter value tuned mean_cost failures mean_rank z p_adjusted worse"
         return frames.frame(rows, columns.split())
 
     def __repr__(self) -> str:
-        sweeps = counted(len(self._kept["sweeps"]), "sweep")
+        sweeps = counted(len(self._kept.sweeps), "sweep")
         return f"<Measurement: {counted(self.runs, 'run')} on the ablation and {sweeps}>"
 
-    def _blocks(self, raw: ArrayLike) -> Floats:
-        costs = penalised(np.array(raw, float), self._kept["maximize"])
+    def _blocks(self, raw: CostRows | Floats) -> Floats:
+        costs = penalised(np.array(raw, float), self._kept.maximize)
         return np.array([costs[self._block_of == block].mean(axis=0) for block in range(self.blocks)])
 
 

@@ -10,7 +10,7 @@ from ...stats.ranking import rank
 from ..samplers.model.encoding import Encoding, Floats
 from ..samplers.model.process import GaussianProcess, fit
 from ..samplers.scores import Observations, observations
-from .history import History
+from ..stored_history import StoredHistory
 
 FEWEST_CONFIGURATIONS = 15
 FOLDS = 4
@@ -22,7 +22,7 @@ Rows = NDArray[np.intp]
 
 
 class Sample(NamedTuple):
-    """Configurations that have a rank on some entry. `runs.candidates` are rows of `points`."""
+    """Configurations that have a rank on some pair. `runs.candidates` are rows of `points`."""
 
     ids: Rows
     points: Floats
@@ -31,9 +31,9 @@ class Sample(NamedTuple):
 
     def part(self, rows: Rows) -> "Sample":
         rows = np.sort(rows)
-        candidates, entries, scores = self.runs
+        candidates, pairs, scores = self.runs
         kept = np.isin(candidates, rows)
-        runs = Observations(np.searchsorted(rows, candidates[kept]), entries[kept], scores[kept])
+        runs = Observations(np.searchsorted(rows, candidates[kept]), pairs[kept], scores[kept])
         return Sample(self.ids[rows], self.points[rows], self.levels, runs)
 
     def thinned(self, most: int, rng: np.random.Generator) -> "Sample":
@@ -53,7 +53,7 @@ class HeldOut(NamedTuple):
     skilful: bool  # whether the predictions clearly tell who wins on an instance
 
 
-def sample_of(history: History, encoding: Encoding) -> Sample:
+def sample_of(history: StoredHistory, encoding: Encoding) -> Sample:
     runs = observations(history)
     everyone = history.candidates.values()
     points = encoding.encode(candidate.config for candidate in everyone)
@@ -84,14 +84,14 @@ def held_out(sample: Sample, scores: dict[int, float], rng: np.random.Generator)
 
 
 def _is_skilful(predicted: Floats, runs: Observations) -> bool:
-    """Compares only within an entry, so that the luck of those who lasted is not taken for skill.
+    """Compares only within a pair, so that the luck of those who lasted is not taken for skill.
 
     Each configuration is one observation, however many runs it has. The folds predict each other, which
     doubles the variance of a correlation under pure noise.
     """
-    _, entries = np.unique(runs.entries, return_inverse=True)
+    _, pairs = np.unique(runs.pairs, return_inverse=True)
     expected = predicted[runs.candidates]
-    expected -= (np.bincount(entries, expected) / np.bincount(entries))[entries]
+    expected -= (np.bincount(pairs, expected) / np.bincount(pairs))[pairs]
     counts = np.bincount(runs.candidates)
     r = _correlation(*(np.bincount(runs.candidates, each) / counts for each in (expected, runs.scores)))
     z = np.arctanh(min(r, 0.999)) * np.sqrt((len(counts) - 3) / 2) if r > 0 else 0.0

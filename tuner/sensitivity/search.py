@@ -7,14 +7,14 @@ import pandas as pd
 
 from ...stats.ranking import rank
 from ..samplers.model.encoding import Encoding
+from ..stored_history import StoredHistory
 from .frames import frame
-from .history import History
 
 
 class Search:
     """Races are numbered from 1. Scores are comparable across instances, and lower is better."""
 
-    def __init__(self, history: History, scores: Mapping[int, float]) -> None:
+    def __init__(self, history: StoredHistory, scores: Mapping[int, float]) -> None:
         self._history = history
         self._scores = scores
 
@@ -29,11 +29,21 @@ class Search:
             sizes = (
                 len(race.entrants),
                 len(new),
-                len(race.entries),
+                len(race.pairs),
                 len(race.entrants) - len(race.eliminated),
             )
             typical = np.median([scores[id] for id in new]) if new else np.nan
-            rows.append((number, race.final, *sizes, race.elites, race.runs, scores[race.elites[0]], typical))
+            rows.append(
+                (
+                    number,
+                    race.iteration is None,
+                    *sizes,
+                    race.elites,
+                    race.runs,
+                    scores[race.elites[0]],
+                    typical,
+                )
+            )
         columns = "race final entrants newcomers instances survivors elites runs winner_score newcomer_score"
         return frame(rows, columns.split())
 
@@ -45,10 +55,10 @@ class Search:
             places = (rank(history.table(rivals, [position])[0]) - 0.5) / max(1, len(rivals))
             ranks[position] = dict(zip((rival.id for rival in rivals), places.tolist(), strict=True))
         for number, race in enumerate(history.races, 1):
-            for step, entry in enumerate(race.entries, 1):
-                known = ranks.get(entry.position, {})
+            for step, pair in enumerate(history.pairs_of(race), 1):
+                known = ranks.get(pair.position, {})
                 alive = (id for id in race.entrants if race.eliminated.get(id, step) >= step)
-                rows += [(number, step, entry.instance.name, id, known[id]) for id in alive if id in known]
+                rows += [(number, step, pair.instance.name, id, known[id]) for id in alive if id in known]
         return frame(rows, ["race", "step", "instance", "configuration", "rank"])
 
     @property
@@ -59,17 +69,18 @@ class Search:
         """
         rows = []
         for number, race in enumerate(self._history.races, 1):
-            last = {id: race.entries[step - 1] for id, step in race.eliminated.items() if step}
-            in_step = all(entry.position in self._history.costs[id] for id, entry in last.items())
+            pairs = self._history.pairs_of(race)
+            last = {id: pairs[step - 1] for id, step in race.eliminated.items() if step}
+            in_step = all(pair.position in self._history.outcomes[id] for id, pair in last.items())
             rows += [
-                (number, id, race.eliminated[id], entry.instance.name if in_step else "")
-                for id, entry in last.items()
+                (number, id, race.eliminated[id], pair.instance.name if in_step else "")
+                for id, pair in last.items()
             ]
         return frame(rows, ["race", "configuration", "step", "instance"])
 
     @property
     def sampled(self) -> pd.DataFrame:
-        """Each free parameter from 0 to 1, missing while inactive, by race of entry and configuration."""
+        """Each free parameter from 0 to 1, missing while inactive, by first race and configuration."""
         history = self._history
         index = [(number, id) for number, new in enumerate(self._newcomers(), 1) for id in new]
         return pd.DataFrame(

@@ -84,7 +84,7 @@ class Space:
                 if parameter is None:
                     return None
                 values[step.name] = parameter.from_unit(0) if parameter.fixed else choose(parameter)
-        return None if self.forbids(values) else self._in_declared_order(values)
+        return None if self.forbids(values) else self.in_declared_order(values)
 
     def forbids(self, config: Mapping[str, Value]) -> bool:
         return any(rule.holds(config) for rule in self._forbidden)
@@ -121,17 +121,17 @@ class Space:
                     f'"{step.name}" is {shown(value)}, but it is inactive: {reason}. '
                     "Leave it out (NA in a file)."
                 )
-        return self._in_declared_order(values)
+        return self.in_declared_order(values)
 
     def enumerate(self, limit: int) -> list[Configuration] | None:
         """All allowed configurations, or None if they pass `limit` or a short search cannot tell."""
         found = all_configurations(self._steps, self._forbidden, limit)
-        return None if found is None else [self._in_declared_order(values) for values in found]
+        return None if found is None else [self.in_declared_order(values) for values in found]
 
     def arguments(self, config: Mapping[str, Value]) -> list[str]:
         """The arguments for a program. A switch is split at its own blanks; a value never is."""
         arguments: list[str] = []
-        for name, value in self._in_declared_order(config).items():
+        for name, value in self.in_declared_order(config).items():
             switch, text = self._by_name[name].switch, value_text(value)
             words = switch.split()
             if words and not switch[-1].isspace():
@@ -151,7 +151,7 @@ class Space:
         space.__setstate__(description)
         return space
 
-    def _in_declared_order(self, values: Mapping[str, Value]) -> Configuration:
+    def in_declared_order(self, values: Mapping[str, Value]) -> Configuration:
         return {name: values[name] for name in self._by_name if name in values}
 
     # Closures cannot be pickled, so a copy compiles them again, without repeating the warnings.

@@ -1,6 +1,21 @@
 """The store: one SQLite file of plain values that holds every run."""
 
-from .folder import FILE_NAME, default_folder, open_store, read_store
-from .store import AHEAD, Store
+from . import notes
+from .folder import FILE_NAME, default_folder, open_store, read_store, reopened
+from .setup import claim
+from .store import JournalLine, Phase, Store, StoredRun, run_fields
 
-__all__ = ["AHEAD", "FILE_NAME", "Store", "default_folder", "open_store", "read_store"]
+__all__ = [
+    "FILE_NAME",
+    "JournalLine",
+    "Phase",
+    "Store",
+    "StoredRun",
+    "claim",
+    "default_folder",
+    "notes",
+    "open_store",
+    "read_store",
+    "reopened",
+    "run_fields",
+]

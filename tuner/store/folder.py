@@ -28,17 +28,32 @@ def default_folder(title: str, identity: Any) -> Path:
 
 
 @contextmanager
-def open_store(folder: Path | None, setup: Setup, harmless: Collection[str] = ()) -> Iterator[Store]:
+def open_store(
+    folder: Path | None, setup: Setup, harmless: Collection[str] = (), patience: float = 0
+) -> Iterator[Store]:
     """The store of `folder` for writing, made if absent; without a folder, one in memory.
 
     `setup["job"]` names the kind of work. The parts of the set-up named in `harmless` may have changed.
+    Another writer is waited for, up to `patience` seconds.
     """
-    with _in_memory() if folder is None else _on_disk(folder) as connection:
-        if connection.execute("PRAGMA user_version").fetchone() == (0,):
-            connection.executescript(schema.CREATE)
+    with _in_memory() if folder is None else _on_disk(folder, patience) as connection:
         store = Store(connection)
         claim(store, folder, setup, harmless)
         yield store
+
+
+@contextmanager
+def reopened(store: Store, folder: Path, patience: float) -> Iterator[None]:
+    """Lock and connect a store again that `open_store` has closed, for a few quick writes."""
+    file = folder / FILE_NAME
+    if not file.is_file():
+        raise WorkError(f"{file} is gone. If its folder was moved, open the tuning there.")
+    with (
+        _locked(folder, patience),
+        _named_errors(file),
+        closing(sqlite3.connect(file, timeout=patience, isolation_level=None)) as store.connection,
+    ):
+        yield
 
 
 @contextmanager
@@ -50,21 +65,27 @@ def read_store(folder: Path) -> Iterator[Store]:
             f"{folder} has no results in {FILE_NAME}. Give the output folder of `tune` or `run`."
         )
     with _named_errors(file), closing(_read_only(file)) as connection:
-        connection.execute("BEGIN")
-        yield Store(connection)
+        if schema.format_of(connection) == schema.FORMAT_VERSION:
+            connection.execute("BEGIN")
+            yield Store(connection)
+            return
+        with _in_memory() as copy:  # reading leaves an older format as it is
+            connection.backup(copy)
+            schema.migrate(copy)
+            yield Store(copy)
 
 
 def _in_memory() -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(":memory:", isolation_level=None))
+    return closing(sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False))
 
 
 @contextmanager
-def _on_disk(folder: Path) -> Iterator[sqlite3.Connection]:
+def _on_disk(folder: Path, patience: float) -> Iterator[sqlite3.Connection]:
     file = folder / FILE_NAME
-    with _locked(folder), _named_errors(file):
+    with _locked(folder, patience), _named_errors(file):
         if file.exists():
             _is_made(file)
-        with closing(sqlite3.connect(file, isolation_level=None)) as connection:
+        with closing(sqlite3.connect(file, timeout=max(patience, 5), isolation_level=None)) as connection:
             # The write-ahead log makes a commit cheap, and lets a reader in at any time.
             connection.execute("PRAGMA journal_mode = WAL")
             connection.execute("PRAGMA synchronous = NORMAL")
@@ -77,8 +98,8 @@ def _on_disk(folder: Path) -> Iterator[sqlite3.Connection]:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / ".lock", blocking=False)  # the system frees it when a process dies
+def _locked(folder: Path, patience: float) -> Iterator[None]:
+    lock = FileLock(folder / ".lock", timeout=patience)  # the system frees it when a process dies
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
@@ -102,6 +123,7 @@ def _read_only(file: Path) -> sqlite3.Connection:
 
 def _is_made(file: Path) -> bool:
     """Whether the file has our tables; False for an empty one. Refuses all else without touching it."""
+    _roll_back_unfinished_write(file)
     with _named_errors(file), closing(_read_only(file)) as connection:
         application, version, pages, tables = (
             connection.execute(query).fetchone()[0]
@@ -125,6 +147,13 @@ def _is_made(file: Path) -> bool:
         raise _damaged(file, " ".join(pages.split()))
     _check_content(file)
     return True
+
+
+def _roll_back_unfinished_write(file: Path) -> None:
+    """A kill can leave a rollback journal. SQLite undoes that write at the next read, but not read-only."""
+    if file.with_name(f"{file.name}-journal").exists():
+        with _named_errors(file), closing(sqlite3.connect(file)) as connection:
+            schema.format_of(connection)
 
 
 def _check_content(file: Path) -> None:

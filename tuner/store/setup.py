@@ -6,24 +6,31 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
+from .notes import SETUP
+from .schema import format_of, migrate
 from .store import Store
 
 Setup = dict[str, Any]
 
 
 def claim(store: Store, folder: Path | None, setup: Setup, harmless: Collection[str]) -> None:
-    """Record the set-up, or refuse a store that holds the results of another. `harmless` parts may differ."""
+    """Record the set-up, or refuse a store that holds the results of another. `harmless` parts may differ.
+
+    An older format is migrated, but not if it is refused.
+    """
     setup = json.loads(json.dumps(setup))  # as it would come back from the store
-    stored: Setup | None = store.note("setup")
-    if stored is not None and not store.has_results():
-        store.clear()  # nothing is lost, and a mended set-up can use the same folder
-    elif stored is not None:
+    stored = store.read(SETUP) if format_of(store.connection) else None
+    is_in_use = stored is not None and store.has_something_to_lose()
+    if stored and is_in_use:
         changed = [
             part for part in setup | stored if part not in harmless and setup.get(part) != stored.get(part)
         ]
         if changed:
             raise InputError(_refusal(folder, changed, stored, setup))
-    store.keep("setup", setup)
+    migrate(store.connection)
+    if stored and not is_in_use:
+        store.clear()  # nothing is lost, and a mended set-up can use the same folder
+    store.write(SETUP, setup)
 
 
 def _refusal(folder: Path | None, changed: list[str], stored: Setup, setup: Setup) -> str:

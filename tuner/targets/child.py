@@ -19,7 +19,7 @@ from subprocess import PIPE, STDOUT, TimeoutExpired
 from typing import NamedTuple
 
 from ..runs import Stop
-from .calling import Outcome
+from .calling import CallResult
 from .groups import GRACE_SECONDS, POLL_SECONDS, ProcessGroups, await_stop, how_it_ended, timed_out
 from .tail import CHUNK, Tail
 
@@ -54,7 +54,7 @@ class Child:
         self._import_path = list(dict.fromkeys([*sys.path, *surroundings.import_path]))
         self._mark = b"\0" + secrets.token_hex(8).encode()
         self._printed = Tail()
-        self._answers: SimpleQueue[Outcome | None] = SimpleQueue()
+        self._answers: SimpleQueue[CallResult | None] = SimpleQueue()
         self._process = groups.start(
             [sys.executable, "-P", "-u", "-c", _START],
             cwd=surroundings.folder if os.access(surroundings.folder, os.X_OK) else None,
@@ -66,14 +66,14 @@ class Child:
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
 
-    def load(self, pickled_caller: bytes, stop: Stop) -> Outcome:
+    def load(self, pickled_caller: bytes, stop: Stop) -> CallResult:
         self._send((self._import_path, sys.argv, self._mark))
         outcome = self.ask(pickled_caller, stop, None)
         if outcome.failure:
             self.end()
         return outcome
 
-    def ask(self, request: object, stop: Stop, timeout: float | None) -> Outcome:
+    def ask(self, request: object, stop: Stop, timeout: float | None) -> CallResult:
         self._send(request)
         deadline = time.monotonic() + (timeout or math.inf)
         while not stop.is_set() and (left := deadline - time.monotonic()) > 0:
@@ -104,8 +104,8 @@ class Child:
             self.dismiss()
             self._reader.join(GRACE_SECONDS)
 
-    def _lost(self, reason: str) -> Outcome:
-        return Outcome(failure=reason, output=self._printed.text)
+    def _lost(self, reason: str) -> CallResult:
+        return CallResult(failure=reason, output=self._printed.text)
 
     def _send(self, request: object) -> None:
         with suppress(OSError):  # it has died, which the reader reports
@@ -134,4 +134,4 @@ class Child:
                 return pending[start:]
             cost, seconds, failure = json.loads(line[len(self._mark) :])
             printed, self._printed, pending = self._printed, Tail(), rest
-            self._answers.put(Outcome(cost, seconds, failure, printed.text))
+            self._answers.put(CallResult(cost, seconds, failure, printed.text))

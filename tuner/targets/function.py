@@ -15,7 +15,7 @@ from typing import Any
 from ..._errors import InputError
 from ..runs import Instance, Result, Run, Stop, Target
 from ..space.base import shown
-from .calling import Caller, Outcome, error_text
+from .calling import Caller, CallResult, error_text
 from .child import Child, Surroundings
 from .files import full_paths, program_digests, program_files
 from .fingerprints import Fingerprints
@@ -111,7 +111,7 @@ class FunctionTarget(Target):
             self._children, self._idle = [], []
             self._groups.close()
 
-    def _ask_child(self, request: object, stop: Stop) -> Outcome:
+    def _ask_child(self, request: object, stop: Stop) -> CallResult:
         try:
             child = self._idle.pop()
         except IndexError:
@@ -125,7 +125,7 @@ class FunctionTarget(Target):
             self._children.remove(child)
         return outcome
 
-    def _new_child(self, stop: Stop) -> tuple[Child, Outcome]:
+    def _new_child(self, stop: Stop) -> tuple[Child, CallResult]:
         self._children.append(child := Child(self._groups, self._surroundings))
         return child, child.load(self._packed, stop)
 

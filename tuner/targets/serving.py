@@ -12,13 +12,13 @@ import traceback
 from contextlib import suppress
 from typing import BinaryIO
 
-from .calling import Caller, Outcome, error_text
+from .calling import Caller, CallResult, error_text
 
 
 def serve(requests: BinaryIO, mark: bytes) -> None:
     answers = os.dup(1)
 
-    def answer(outcome: Outcome) -> None:
+    def answer(outcome: CallResult) -> None:
         for stream in (sys.stdout, sys.stderr):
             with suppress(AttributeError, OSError, ValueError):  # the function may have closed it
                 stream.flush()
@@ -31,9 +31,9 @@ def serve(requests: BinaryIO, mark: bytes) -> None:
     try:
         caller: Caller = pickle.loads(pickle.load(requests))
     except (Exception, SystemExit) as error:
-        answer(Outcome(failure=error_text(error), output=traceback.format_exc()))
+        answer(CallResult(failure=error_text(error), output=traceback.format_exc()))
         return
-    answer(Outcome())
+    answer(CallResult())
     with suppress(EOFError):
         while True:
             answer(caller(*pickle.load(requests)))

@@ -12,24 +12,26 @@ if TYPE_CHECKING:
     from distributed import Client
 
 Where: TypeAlias = "int | Backend | Client | None"  # a number of local workers, or None for all cores
-Deliver = Callable[[Run, Result], None]
+Ended = tuple[Run, Result]
 
 
 class Workers(Protocol):
     count: int  # runs at a time
 
-    def make(
-        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
-    ) -> None:
-        """Make the runs, and call `deliver(run, result)` in the calling thread as each one ends.
-
-        Idle workers may start those `ahead`. Nobody waits for these, and a later call may deliver them.
-        After `seconds`, or on any exception, the workers halt.
-        """
+    def submit(self, runs: Sequence[Run]) -> None:
+        """They start in this order, after those submitted before. It does not wait."""
         ...
 
-    def halt(self, deliver: Deliver) -> int:
-        """Deliver the runs that have ended, drop those that wait, and end and count those in flight."""
+    def collect(self, seconds: float) -> Ended | None:
+        """A run that has ended. None after `seconds` or sooner, so that the caller can look about."""
+        ...
+
+    def withdraw(self) -> list[Run]:
+        """Take back the runs that have not started, as far as that is possible."""
+        ...
+
+    def halt(self) -> list[Ended]:
+        """Drop the runs that wait, stop those under way, and return those that had ended."""
         ...
 
     def close(self) -> None: ...

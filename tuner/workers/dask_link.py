@@ -23,14 +23,14 @@ CLOSING_SECONDS = 10
 _SERVE = f"__import__('importlib').import_module({dask_host.__name__!r}).serve(order)"
 
 
-class Batch(NamedTuple):
+class DaskBatch(NamedTuple):
     runs: Sequence[Run]
     needs: Needs
     alone_on: str | None = None  # the worker that gets it, and nothing else
 
 
 class Reply(NamedTuple):
-    batch: Batch
+    batch: DaskBatch
     results: Sequence[Result] = ()  # of its first runs; the others were not made
     killed: bool = False  # whether workers died under it
 
@@ -54,7 +54,7 @@ class Link:
             raise self._lost() from None
         self._polling = self._soon(self._reporting(self._poll()))
 
-    def send(self, batches: Sequence[Batch]) -> None:
+    def send(self, batches: Sequence[DaskBatch]) -> None:
         self._soon(self._reporting(self._submit(batches)))
 
     def check(self) -> None:
@@ -93,7 +93,7 @@ class Link:
         with suppress(OSError):  # `check` tells whether that is for good
             self.threads = await self._client.nthreads()
 
-    async def _submit(self, batches: Sequence[Batch]) -> None:
+    async def _submit(self, batches: Sequence[DaskBatch]) -> None:
         """They are all for one place."""
         orders = [
             {"order": pickle.dumps((self._token, pickle.dumps((batch.runs, batch.needs))))}
@@ -118,7 +118,7 @@ class Link:
             task.cancel()
         await asyncio.gather(*self._pending, return_exceptions=True)
 
-    async def _follow(self, batch: Batch, future: Any) -> None:
+    async def _follow(self, batch: DaskBatch, future: Any) -> None:
         answer = asyncio.ensure_future(self._answer(future))
         try:
             # Dask would wait for ever for the one worker that may take it.

@@ -9,9 +9,9 @@ from queue import Empty
 
 from ..progress import Progress
 from ..runs import Instance, Result, Run, RunKey, Target
-from .base import Deliver
+from .base import Ended
 from .dask_host import BATCH_SECONDS, Needs, expected_of
-from .dask_link import POLL_SECONDS, Batch, Link, Reply
+from .dask_link import POLL_SECONDS, DaskBatch, Link, Reply
 
 _LARGEST_BATCH = 500
 _BATCHES_PER_THREAD = 2  # one to make, and one that hides the round trip
@@ -35,49 +35,44 @@ class DaskWorkers:
         self._typical_seconds = math.inf
         self._staffed = time.monotonic()  # when there last was a worker
         self._deaths: Counter[RunKey] = Counter()  # of the workers that a suspect had to itself
-        self._asked: deque[Run] = deque()
-        self._ahead: deque[Run] = deque()
+        self._waiting: deque[Run] = deque()
         self._suspects: deque[Run] = deque()
-        self._out: dict[RunKey, Batch] = {}  # by first run
+        self._ended: deque[Ended] = deque()
+        self._out: dict[RunKey, DaskBatch] = {}  # by first run
         self._take_stock()
 
-    def make(
-        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
-    ) -> None:
-        deadline = math.inf if seconds is None else time.monotonic() + seconds
-        outstanding = {run.key for run in runs}
-        taken = {run.key for batch in self._out.values() for run in batch.runs}
-        taken |= {run.key for run in self._suspects}
-        self._asked, self._ahead = (deque(r for r in some if r.key not in taken) for some in (runs, ahead))
-        try:
-            while outstanding and (left := deadline - time.monotonic()) > 0:
-                if self._link.replies.empty():  # so that batches go out together
-                    self._link.check()
-                    self._take_stock()
-                    self._send()
-                try:
-                    reply = self._link.replies.get(timeout=min(left, POLL_SECONDS))
-                except Empty:
-                    continue
-                if isinstance(reply, BaseException):
-                    raise reply
-                for run, result in self._settle(reply, outstanding):
-                    deliver(run, result)
-                    outstanding.discard(run.key)
-        finally:
-            if outstanding:
-                self.halt(deliver)
+    def submit(self, runs: Sequence[Run]) -> None:
+        self._waiting.extend(runs)
 
-    def halt(self, deliver: Deliver) -> int:
+    def collect(self, seconds: float) -> Ended | None:
+        if not self._ended:
+            if self._link.replies.empty():  # so that batches go out together
+                self._link.check()
+                self._take_stock()
+                self._send()
+            try:
+                reply = self._link.replies.get(timeout=max(0.0, min(seconds, POLL_SECONDS)))
+            except Empty:
+                return None
+            if isinstance(reply, BaseException):
+                raise reply
+            self._ended.extend(self._settle(reply))
+        return self._ended.popleft() if self._ended else None
+
+    def withdraw(self) -> list[Run]:
+        waiting, self._waiting = self._waiting, deque()
+        return list(waiting)
+
+    def halt(self) -> list[Ended]:
         self._link.cancel()
         replies = [self._link.replies.get() for _ in range(self._link.replies.qsize())]
-        ended = [pair for reply in replies if isinstance(reply, Reply) for pair in self._settle(reply, set())]
-        cut_short = min(len(self._out), self.count)
-        for held in (self._asked, self._ahead, self._suspects, self._out):
+        ended = [
+            *self._ended,
+            *(e for reply in replies if isinstance(reply, Reply) for e in self._settle(reply)),
+        ]
+        for held in (self._waiting, self._suspects, self._ended, self._out):
             held.clear()
-        for run, result in ended:
-            deliver(run, result)
-        return cut_short
+        return ended
 
     def close(self) -> None:
         self._link.close()
@@ -87,12 +82,12 @@ class DaskWorkers:
             self._send_suspects()
             return
         threads, batches = self.count, []
-        size = min(BATCH_SECONDS / self._typical_seconds, len(self._asked) / threads, _LARGEST_BATCH)
+        size = min(BATCH_SECONDS / self._typical_seconds, len(self._waiting) / threads, _LARGEST_BATCH)
         size = max(1, round(size))
-        while self._asked and len(self._out) < _BATCHES_PER_THREAD * threads:
-            batches.append(self._batch([self._asked.popleft() for _ in range(min(size, len(self._asked)))]))
-        while self._ahead and len(self._out) < threads:
-            batches.append(self._batch([self._ahead.popleft()]))
+        while self._waiting and len(self._out) < _BATCHES_PER_THREAD * threads:
+            batches.append(
+                self._batch([self._waiting.popleft() for _ in range(min(size, len(self._waiting)))])
+            )
         if batches:
             self._link.send(batches)
 
@@ -104,9 +99,9 @@ class DaskWorkers:
             if self._suspects:
                 self._link.send([self._batch([self._suspects.popleft()], worker)])
 
-    def _batch(self, runs: list[Run], alone_on: str | None = None) -> Batch:
+    def _batch(self, runs: list[Run], alone_on: str | None = None) -> DaskBatch:
         needs = {name: digest for run in runs for name, digest in self._needs_of(run.instance).items()}
-        self._out[runs[0].key] = batch = Batch(runs, needs, alone_on)
+        self._out[runs[0].key] = batch = DaskBatch(runs, needs, alone_on)
         return batch
 
     def _needs_of(self, instance: Instance) -> Needs:
@@ -115,8 +110,8 @@ class DaskWorkers:
             self._needs[instance.key] = {name: expected_of(name, self._home) for name in names}
         return self._needs[instance.key]
 
-    def _settle(self, reply: Reply, outstanding: set[RunKey]) -> list[tuple[Run, Result]]:
-        """The runs that have ended. The others wait again, if anybody has asked for them."""
+    def _settle(self, reply: Reply) -> list[Ended]:
+        """The runs that have ended. The others wait again."""
         runs, worker = reply.batch.runs, reply.batch.alone_on
         if self._out.pop(runs[0].key, None) is None:  # withdrawn
             return []
@@ -125,11 +120,11 @@ class DaskWorkers:
             if self._deaths[runs[0].key] >= _DEATHS_ALONE:
                 reason = f"every Dask worker died under it, also when it ran alone (last: {worker})"
                 return [(runs[0], Result(failure=reason))]
-        unmade = [run for run in runs[len(reply.results) :] if run.key in outstanding]
+        unmade = runs[len(reply.results) :]
         if reply.killed or worker:
             self._suspects.extend(unmade)
         else:
-            self._asked.extendleft(reversed(unmade))
+            self._waiting.extendleft(reversed(unmade))
         if reply.results:
             latest = max(1e-6, sum(result.seconds for result in reply.results) / len(reply.results))
             earlier = latest if self._typical_seconds == math.inf else self._typical_seconds

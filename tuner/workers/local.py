@@ -1,19 +1,17 @@
 """Workers on this machine."""
 
-import math
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from queue import Empty, SimpleQueue
 
 from threadpoolctl import threadpool_limits
 
 from ...stats.formatting import counted
 from ..progress import Progress
-from ..runs import Result, Run, RunKey, Stop, Target
-from .base import Backend, Deliver, Workers, timed_run
+from ..runs import Result, Run, Stop, Target
+from .base import Backend, Ended, Workers, timed_run
 
 _UNSAVED_PER_WORKER = 2  # a kill loses no more: one run in the making, and one on its way to the store
 _POLL_SECONDS = 0.2  # an endless wait would not see Ctrl-C on Windows
@@ -34,18 +32,23 @@ class CallingThread:
 
     def __init__(self, target: Target) -> None:
         self._target = target
+        self._waiting: deque[Run] = deque()
+        self._stop = Stop()
 
-    def make(
-        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
-    ) -> None:
-        deadline, stop = _deadline(seconds), Stop()
-        for run in runs:
-            if time.monotonic() >= deadline:
-                return
-            deliver(run, timed_run(self._target, run, stop))
+    def submit(self, runs: Sequence[Run]) -> None:
+        self._waiting.extend(runs)
 
-    def halt(self, deliver: Deliver) -> int:
-        return 0
+    def collect(self, seconds: float) -> Ended | None:
+        run = self._waiting.popleft()
+        return run, timed_run(self._target, run, self._stop)
+
+    def withdraw(self) -> list[Run]:
+        waiting, self._waiting = self._waiting, deque()
+        return list(waiting)
+
+    def halt(self) -> list[Ended]:
+        self._waiting.clear()
+        return []
 
     def close(self) -> None:
         pass
@@ -60,44 +63,43 @@ class Threads:
         self._pool = ThreadPoolExecutor(count, thread_name_prefix="racetune")
         self._one_blas_thread = threadpool_limits(1)
         self._arrivals: SimpleQueue[tuple[Run, Result | BaseException]] = SimpleQueue()
-        self._loops: list[Future[None]] = []
         self._stop = Stop()
-        self._lock = threading.Condition()  # for the two below
+        self._lock = threading.Condition()  # for the three below
         self._waiting: deque[Run] = deque()
-        self._started: set[RunKey] = set()  # and not yet delivered
+        self._started = 0  # runs, and not yet collected
+        self._loops = 0  # of `_work`
 
-    def make(
-        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
-    ) -> None:
-        deadline, outstanding = _deadline(seconds), {run.key for run in runs}
+    def submit(self, runs: Sequence[Run]) -> None:
+        with self._lock:
+            self._waiting.extend(runs)
+            for _ in range(min(self.count - self._loops, len(runs))):
+                self._pool.submit(self._work, self._stop)
+                self._loops += 1
+
+    def collect(self, seconds: float) -> Ended | None:
         try:
-            self._queue([*runs, *ahead])
-            while outstanding and (left := deadline - time.monotonic()) > 0:
-                try:
-                    run, result = self._arrivals.get(timeout=min(left, _POLL_SECONDS))
-                except Empty:
-                    continue
-                with self._lock:
-                    self._started.discard(run.key)
-                    self._lock.notify()
-                if isinstance(result, BaseException):
-                    raise result
-                deliver(run, result)
-                outstanding.discard(run.key)
-        finally:
-            if outstanding:
-                self.halt(deliver)
+            run, result = self._arrivals.get(timeout=max(0.0, min(seconds, _POLL_SECONDS)))
+        except Empty:
+            return None
+        with self._lock:
+            self._started -= 1
+            self._lock.notify()
+        if isinstance(result, BaseException):
+            raise result
+        return run, result
 
-    def halt(self, deliver: Deliver) -> int:
+    def withdraw(self) -> list[Run]:
+        with self._lock:
+            waiting, self._waiting = self._waiting, deque()
+        return list(waiting)
+
+    def halt(self) -> list[Ended]:
         self._tell_to_stop()
-        wait(self._loops)
+        with self._lock:
+            self._lock.wait_for(lambda: self._loops <= 0)
+            self._stop, self._waiting, self._started, self._loops = Stop(), deque(), 0, 0
         arrived = [self._arrivals.get() for _ in range(self._arrivals.qsize())]
-        cut_short = len(self._started) - len(arrived)
-        self._stop, self._waiting, self._started = Stop(), deque(), set()
-        for run, result in arrived:
-            if isinstance(result, Result):
-                deliver(run, result)
-        return cut_short
+        return [(run, result) for run, result in arrived if isinstance(result, Result)]
 
     def close(self) -> None:
         self._tell_to_stop()
@@ -110,34 +112,22 @@ class Threads:
             self._lock.notify_all()
 
     def _may_start(self) -> bool:
-        # The run that is being delivered is no longer among the started ones.
-        return self._stop.is_set() or len(self._started) + 1 < _UNSAVED_PER_WORKER * self.count
-
-    def _queue(self, runs: Sequence[Run]) -> None:
-        """Replace the runs that wait. A loop that finds no thread free starts later, and finds no work."""
-        with self._lock:
-            self._waiting = deque(run for run in runs if run.key not in self._started)
-            self._lock.notify_all()
-            loops = min(self.count, len(self._waiting))
-        self._loops = [loop for loop in self._loops if not loop.done()]
-        for _ in range(loops):
-            self._loops.append(self._pool.submit(self._work, self._stop))
+        # The run that is being saved is no longer among the started ones.
+        return self._stop.is_set() or self._started + 1 < _UNSAVED_PER_WORKER * self.count
 
     def _work(self, stop: Stop) -> None:
         while True:
             with self._lock:
                 self._lock.wait_for(self._may_start)
                 if stop.is_set() or not self._waiting:
+                    self._loops -= 1
+                    self._lock.notify_all()
                     return
                 run = self._waiting.popleft()
-                self._started.add(run.key)
+                self._started += 1
             try:
                 result = timed_run(self._target, run, stop)
             except BaseException as error:
                 result = error
             if not stop.is_set():  # or else the run may have been cut short
                 self._arrivals.put((run, result))
-
-
-def _deadline(seconds: float | None) -> float:
-    return math.inf if seconds is None else time.monotonic() + seconds

@@ -30,6 +30,7 @@ class Scope:
     evaluations: Evaluations | None = None
     tuning_budget: float | None = None
     tuning_folder: str | None = None  # a finished tuning, in place of a new one
+    asynchronous: bool = False  # the tuning
     shifts: str | None = None
     seed: int = DEFAULT_SEED
 

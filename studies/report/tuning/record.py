@@ -7,7 +7,7 @@ from ..record import duration, failure_blocks, repetition_blocks
 
 
 def section(tuning: TuningResult) -> Section:
-    background, setup = tuning.background, tuning.background.setup
+    background, setup = tuning.background, tuning.background.history.setup
     failures = tuning.failures
     where = [
         f"Configuration {id} on {instance} with seed {seed} ({phase})"
@@ -20,10 +20,10 @@ def section(tuning: TuningResult) -> Section:
     note = f"On the clock all this took {duration(background.clock)}. {tuning.usage or ''}"
     facts = {
         "Seed": str(tuning.seed),
-        "Budget": str(background.budget),
-        "Sampler": setup["sampler"],
-        "Instances": f"{len(setup['instances']):,}",
-        "Better is": "higher" if setup["maximize"] else "lower",
+        "Budget": str(background.history.budget),
+        "Sampler": setup.sampler,
+        "Instances": f"{len(setup.instances):,}",
+        "Better is": "higher" if setup.maximize else "lower",
     }
     blocks: list[Block] = [
         *failure_blocks(failures.assign(where=where)),

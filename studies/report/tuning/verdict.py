@@ -20,8 +20,8 @@ def section(tuning: TuningResult) -> Section:
         blocks.append(
             Caution(
                 f"This tuning is unfinished, with {counted(len(tuning.runs), 'run')} of a budget of "
-                f"{tuning.background.budget} made. “Tuned” stands for its leader so far. The command that "
-                "started it carries it on."
+                f"{tuning.background.history.budget} made. “Tuned” stands for its leader so far. "
+                "The command that started it carries it on."
             )
         )
     if failed := len(tuning.failures):
@@ -67,8 +67,10 @@ def _values(tuning: TuningResult) -> list[Block]:
 
 def _usage(tuning: TuningResult) -> list[Block]:
     values = repr(tuning.best)
-    target, finished = tuning.background.setup["target"], tuning.background.finished
+    target, finished = tuning.background.history.setup.target, tuning.background.finished
     if tuning.own_target or "algorithm" not in target:
+        if "external" in target:
+            return [Code("To use them in Python", f"config = {values}")]
         if "function" not in target:
             line = tuning.command_lines.get(int(tuning.elites["configuration"].iloc[0]))
             arguments = line or command_text(tuning.space.arguments(tuning.best))
@@ -81,7 +83,7 @@ def _usage(tuning: TuningResult) -> list[Block]:
         Code("To use them in Python", f"from racetune import minimize\n\noptions = {values}\nresult = {call}")
     ]
     if tuning.out and finished:
-        suite = tuning.background.setup["instances"][0]["key"].split()[0]
+        suite = tuning.background.history.setup.instances[0].key.split()[0]
         words = ["racetune", "run", "--suite", suite, "--algorithms", target["algorithm"], str(tuning.out)]
         blocks.append(Code("To benchmark them against the defaults", command_text(words)))
     return blocks

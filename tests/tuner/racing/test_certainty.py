@@ -14,7 +14,7 @@ def test_only_a_finalist_as_good_as_the_winner_is_called_tied(test):
     tuning = race(target := Recording(cost), 100, space=THREE, race=RaceSettings(test=test))
     sure = tuning.certainty
     (twin,) = sure.tied
-    assert {tuning.evidence.candidates[id].config["c"] for id in (twin, sure.winner)} == {0, 1}
+    assert {tuning.history.candidates[id].config["c"] for id in (twin, sure.winner)} == {0, 1}
     assert sure.runs == sum(run.candidate.id == sure.winner for run in target.calls) > sure.instances == 20
     assert sure.lines()[1] == f"These runs cannot tell it from 1 of 2 other finalists: #{twin}."
 

@@ -7,30 +7,29 @@ from functools import partial
 import pytest
 
 from racetune import Categorical, Integer, RaceSettings, Real, Space
-from racetune.tuner.budget import Budget
-from racetune.tuner.racing.outline import plan_line
+from racetune.tuner.racing.choosing import choose_schedule
 from racetune.tuner.samplers.model import quality
-from tuning_kit import Recording, bowl, job_for, noise
+from tuning_kit import Recording, bowl, forget_the_answer, job_for, noise
 from tuning_kit import race as race_with
 
 race = partial(race_with, sampler="model")
 
 
-def test_newcomers_get_few_runs_and_the_finalists_meet_on_the_same_entries():
+def test_newcomers_get_few_runs_and_the_finalists_meet_on_the_same_pairs():
     tuning = race(target := Recording(), 500)
     runs = Counter(run.candidate.id for run in target.calls)
     assert Counter(runs.values()).most_common(1)[0][0] == 2
-    assert all(len(record["entries"]) >= 6 for record in tuning.records)
+    assert all(len(record.pairs) >= 6 for record in tuning.records)
     final = tuning.records[-1]
-    assert final["iteration"] is None
+    assert final.iteration is None
     for elite in tuning.elites[:2]:
-        ran = [[run.instance.key, run.seed] for run in target.calls if run.candidate.id == elite.id]
-        assert all(entry in ran for entry in final["entries"][:-1])
+        ran = [(run.instance.key, run.seed) for run in target.calls if run.candidate.id == elite.id]
+        assert all(pair in ran for pair in final.pairs[:-1])
 
 
 def test_the_mean_costs_of_the_elites_are_comparable_although_instances_differ_in_scale():
     tuning = race(Recording(), 300)
-    means = [tuning.mean_cost(elite) for elite in tuning.elites]
+    means = [elite.mean_cost for elite in tuning.answer.elites]
     assert max(means) < 1.1 * min(means)
 
 
@@ -47,6 +46,7 @@ def test_a_target_that_always_ties_spends_its_budget():
 
 def test_a_replay_fits_no_model(tmp_path, monkeypatch):
     first = race(Recording(), 300, folder=tmp_path)
+    forget_the_answer(tmp_path)
     monkeypatch.setattr(quality, "observations", None)
     second = race(Recording(), 300, folder=tmp_path)
     assert (second.records, second.certainty) == (first.records, first.certainty)
@@ -60,20 +60,22 @@ def test_a_model_of_a_subset_still_finds_the_optimum(monkeypatch):
 
 def test_a_race_option_brings_back_iraces_schedule_even_at_its_default_value():
     tuning = race(Recording(), 300, race=RaceSettings(first_test=5))
-    assert min(step for record in tuning.records for _, step in record["eliminated"]) == 5
-    assert min(map(len, tuning.evidence.costs.values())) == 5
+    assert min(step for record in tuning.records for step in record.eliminated.values()) == 5
+    assert min(map(len, tuning.history.outcomes.values())) == 5
 
 
 def test_the_options_that_heats_understand_are_kept():
     tuning = race(target := Recording(), 301, race=RaceSettings(min_survivors=7, post_selection=False))
-    assert {len(record["elites"]) for record in tuning.records} == {7}
-    assert tuning.records[-1]["iteration"] is not None
+    assert {len(record.elites) for record in tuning.records} == {7}
+    assert tuning.records[-1].iteration is not None
     assert len(target.calls) == 301
 
 
 def test_rejected_configurations_never_lead():
     tuning = race(Recording(lambda run: math.inf if run.candidate.config["x"] < 0.4 else bowl(run)), 400)
-    assert all(elite.config["x"] >= 0.4 for elites in tuning.elites_by_race for elite in elites)
+    assert all(
+        tuning.history.candidates[id].config["x"] >= 0.4 for race in tuning.records for id in race.elites
+    )
     assert tuning.elites[0].config["x"] < 0.55
 
 
@@ -82,8 +84,8 @@ def test_finalists_that_are_all_rejected_are_replaced():
         return math.inf if 280 < len(target.calls) <= 286 else bowl(run)
 
     tuning = race(target := Recording(late_rejections), 300)
-    assert len(tuning.evidence.rejected) >= 2
-    assert tuning.elites[0].id not in tuning.evidence.rejected
+    assert len(tuning.history.rejected) >= 2
+    assert tuning.elites[0].id not in tuning.history.rejected
     assert len(target.calls) == 300
 
 
@@ -103,7 +105,7 @@ def test_a_space_that_runs_out_leaves_the_rest_to_the_final_race():
     space = Space([Integer("n", 1, 20), Categorical("c", ["a", "b"])])
     target = Recording(lambda run: abs(run.candidate.config["n"] - 7) + noise(run[:3]))
     tuning = race(target, 600, space=space)
-    assert (len(tuning.evidence.candidates), len(target.calls)) == (40, 600)
+    assert (len(tuning.history.candidates), len(target.calls)) == (40, 600)
     assert tuning.elites[0].config["n"] == 7
 
 
@@ -125,15 +127,18 @@ def test_rare_disasters_count_where_the_goal_is_a_mean(test, risky):
         assert (tuning.elites[0].config["x"] < 0.5) == risky
 
 
+def plan_line(job):
+    return choose_schedule(job).schedule.outline(job)
+
+
 def test_the_printed_plan_is_the_one_that_is_followed():
     job = partial(job_for, Recording(), budget=400)
     opening, *heats, _ = race(Recording(), 400).records
     line = plan_line(job(sampler="model"))
     assert line.startswith(
-        f"{len(opening['entrants'])} configurations spread over the space, then {len(heats)} heats"
+        f"{len(opening.entrants)} configurations spread over the space, then {len(heats)} heats"
     )
     assert (
         plan_line(job(sampler="irace"))
         == "3 iterations, starting with 22 configurations, keeping up to 3 elites"
     )
-    assert plan_line(job(budget=Budget(10, "clock"))) is None

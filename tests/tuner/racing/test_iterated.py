@@ -65,12 +65,12 @@ def test_any_settings_keep_to_the_budget(race, budget, instances, deterministic,
     target = Recording(flaky)
     fields = {"deterministic": deterministic, "race": settings, "retries": retries}
     tuning = race(target, budget, instances=instances, **fields)
-    assert len(set(target.signatures())) == len(target.calls) == tuning.evidence.spending.runs
+    assert len(set(target.signatures())) == len(target.calls) == tuning.history.spending.runs
     assert len(target.calls) <= budget if deterministic else len(target.calls) == budget
     assert tuning.elites[0].config in [run.candidate.config for run in target.calls]
 
 
-def test_all_configurations_share_the_seed_of_an_entry(race):
+def test_all_configurations_share_the_seed_of_a_pair(race):
     race(target := Recording(), 300, instances=200)
     seeds = defaultdict(set)
     for run in target.calls:
@@ -81,7 +81,7 @@ def test_all_configurations_share_the_seed_of_an_entry(race):
 def test_the_default_and_the_initial_configurations_enter_the_first_race(race):
     space = Space([Real("x", 0, 1, default=0.9), Real("y", 0, 1, default=0.1)], forbidden=["x == 0"])
     tuning = race(Recording(), 100, space=space, initial=[{"x": 0.2, "y": 0.2}, {"x": 0, "y": 1}])
-    configs = [tuning.evidence.candidates[id].config for id in tuning.records[0]["entrants"]]
+    configs = [tuning.history.candidates[id].config for id in tuning.records[0].entrants]
     assert configs[:2] == [{"x": 0.9, "y": 0.1}, {"x": 0.2, "y": 0.2}]
     assert {"x": 0, "y": 1} not in configs
 
@@ -136,7 +136,7 @@ def test_a_small_space_is_raced_in_full(race):
         lambda run: run.candidate.config["n"] + (run.candidate.config["c"] == "a") + noise(run[:3])
     )
     tuning = race(target, 500, space=space)
-    assert len(tuning.records[0]["entrants"]) == len(tuning.evidence.candidates) == 5
+    assert len(tuning.records[0].entrants) == len(tuning.history.candidates) == 5
     assert tuning.elites[0].config == {"c": "b", "n": 1}
     assert len(target.calls) == 500
 
@@ -145,7 +145,7 @@ def test_a_deterministic_target_on_one_instance_runs_each_configuration_once(rac
     tuning = race(target := Recording(), 200, instances=1, deterministic=True)
     assert set(Counter(run.candidate.id for run in target.calls).values()) == {1}
     assert len(target.calls) > 195
-    assert tuning.elites[0] == min(target.calls, key=bowl).candidate
+    assert tuning.elites[0] == min(target.calls, key=bowl).candidate._replace(parent=None)
 
 
 def test_a_space_with_nothing_allowed_is_refused(race):
@@ -191,7 +191,7 @@ def test_a_time_budget_is_kept_and_capping_makes_more_of_it(race):
         tuning = race(target := Recording(timed), Budget(4000, "time"), race=settings)
         assert 3600 < sum(timed(run).time for run in target.calls) < 4200
         assert distance(tuning) < 0.1
-        configurations[capping is not None] = len(tuning.evidence.candidates)
+        configurations[capping is not None] = len(tuning.history.candidates)
     assert configurations[True] > 2 * configurations[False]
 
 

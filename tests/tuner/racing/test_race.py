@@ -1,44 +1,60 @@
 """Single races on cost tables written out by hand."""
 
 import math
-from contextlib import contextmanager
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 
 from racetune import Capping, RaceSettings
 from racetune.tuner.budget import Budget
+from racetune.tuner.driving.dispatcher import Dispatcher
+from racetune.tuner.history import History, Trial
 from racetune.tuner.racing.capping import time_bound
-from racetune.tuner.racing.evidence import Evidence, Task
 from racetune.tuner.racing.race import Race
-from racetune.tuner.runs import Result
+from racetune.tuner.racing.requests import Trials
+from racetune.tuner.runs import Candidate, Result
 from racetune.tuner.stream import Stream
-from tuning_kit import Recording, numbered, runner_for
+from tuning_kit import Recording, job_for
 
 
 class Bench:
-    def __init__(self, runner, entrants, settings):
-        self.calls = runner.target.calls
-        self.settings = settings
-        self.entrants = runner.store.candidates({"n": n} for n in range(entrants))
-        self.evidence = Evidence(runner, settings, Budget(10_000), maximize=False)
-        self.stream = Stream(numbered(100), settings, 1, False)
+    def __init__(self, target, entrants, settings):
+        self.calls = target.calls
+        self.job = job_for(target, 10_000, instances=100, race=settings)
+        self.entrants = [Candidate(n + 1, {"n": n}) for n in range(entrants)]
+        self.history = History(settings, Budget(10_000), maximize=False)
+        self.stream = Stream(self.job.instances, settings, 1, False)
 
     def make_elite(self, n, results):
-        self.evidence.gather(Task(self.entrants[n], entry) for entry in self.stream.first(results))
+        self.serve(iter([Trials([Trial(self.entrants[n], pair) for pair in self.stream.first(results)])]))
 
     def race(self, min_survivors=1, allowance=10_000, required=0):
-        order = self.stream.onwards(0)
-        return Race(
-            self.evidence, self.settings, self.entrants, order, min_survivors, allowance, required
-        ).run()
+        history, order, results = self.history, self.stream.onwards(0), []
+        arguments = order, history.pairs_seen, min_survivors, allowance, required
+
+        def requests():
+            results.append((yield from Race(history, history.settings, self.entrants, *arguments).run()))
+
+        self.serve(requests())
+        return results[0]
+
+    def serve(self, requests):
+        dispatcher = Dispatcher(self.job, self.history, SimpleNamespace(requests=lambda: requests), None)
+        dispatcher.advance()
+        while not dispatcher.done:
+            dispatcher.hand_out(run := dispatcher.next_run())
+            dispatcher.tell(run, self.job.target.run(run, None))
+            dispatcher.advance()
+
+    def costs(self, id):
+        return {position: outcome.costs[0] for position, outcome in self.history.outcomes[id].items()}
 
 
-@contextmanager
 def bench(cost, entrants, **settings):
     """`cost(n, instance, bound)` is that of entrant n, whose ID is n + 1."""
     target = Recording(lambda run: cost(run.candidate.config["n"], run.instance.value, run.bound))
-    with runner_for(target) as runner:
-        yield Bench(runner, entrants, RaceSettings(shuffle=False, **settings))
+    return nullcontext(Bench(target, entrants, RaceSettings(shuffle=False, **settings)))
 
 
 def survivors(outcome):
@@ -68,7 +84,7 @@ def test_tests_come_at_multiples_of_each_test():
 @pytest.mark.parametrize(("limit", "steps"), [(2, 7), (4, 9), (0, 20)])
 def test_fruitless_tests_or_the_allowance_end_a_race(limit, steps):
     with bench(lambda n, i, _: (n + i) % 3, 3, elitist_limit=limit) as b:
-        assert len(b.race(allowance=62).entries) == steps
+        assert len(b.race(allowance=62).pairs) == steps
 
 
 def test_ranks_and_means_can_disagree_on_the_order():
@@ -93,7 +109,7 @@ def test_an_infinite_cost_rejects_at_once_even_an_elite(infinity):
 def test_a_failed_run_is_worse_than_any_result_on_its_instance(test):
     with bench(lambda n, i, _: Result(failure="crash") if n == 0 else -1e6 * n, 3, test=test) as b:
         outcome = b.race()
-        table = b.evidence.table(b.entrants, range(5))
+        table = b.history.table(b.entrants, range(5))
     assert survivors(outcome) == [2]
     assert (table[:, 0] > table[:, 1]).all()
 
@@ -113,14 +129,14 @@ def test_capping_bounds_a_newcomer_by_the_elites_and_drops_it_early():
         outcome = b.race(min_survivors=2)
     assert [run.bound for run in b.calls if run.candidate.id == 3] == [3.01]
     assert outcome.eliminated[3] == 1
-    assert b.evidence.costs[3] == {0: 100}
+    assert b.costs(3) == {0: 100}
 
 
 def test_a_run_that_reaches_the_cutoff_is_penalised_only_under_capping():
     for capping, cost in ((Capping(penalty=10), 50), (None, 5)):
         with bench(solver([1.0, 9.0]), 2, cutoff=5, capping=capping) as b:
             b.race()
-        assert b.evidence.costs[2][0] == cost
+        assert b.costs(2)[0] == cost
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ def test_the_posterior_equals_that_of_a_process_on_single_runs_with_random_level
     hyper, kernel, known = Hyperparameters.from_logs(logs), Kernel(ENCODING.levels, points), len(points)
     everything = kernel.embed(kernel.features(np.vstack([points, new])), hyper)
     prior = covariance(everything, everything, hyper) + hyper.own * np.eye(known + len(new))
-    noise = hyper.noise * (np.eye(len(runs.scores)) + np.equal.outer(runs.entries, runs.entries) / 0.05)
+    noise = hyper.noise * (np.eye(len(runs.scores)) + np.equal.outer(runs.pairs, runs.pairs) / 0.05)
     cross = prior[:, runs.candidates]
     gain = cross @ np.linalg.inv(cross[runs.candidates] + noise)
     mean, spread = gain @ runs.scores, prior - gain @ cross.T

@@ -4,9 +4,11 @@ import pytest
 from scipy import stats
 
 from racetune import Categorical, InputError, Integer, Ordinal, RaceSettings, Real, Space
+from racetune.tuner.budget import Budget
+from racetune.tuner.history import History
 from racetune.tuner.runs import Candidate
 from racetune.tuner.samplers import SAMPLERS
-from racetune.tuner.samplers.base import Request
+from racetune.tuner.samplers.base import SamplerRequest
 from racetune.tuner.samplers.irace import IraceSampler
 from racetune.tuner.samplers.scores import comparable_scores
 from tuning_kit import PLANE, Recording, noise, race
@@ -33,7 +35,7 @@ def mixed_cost(run):
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_every_sampler_keeps_to_the_space(sampler, capfd):
     tuning = race(Recording(mixed_cost), 600, space=MIXED, sampler=sampler)
-    for candidate in tuning.evidence.candidates.values():
+    for candidate in tuning.history.candidates.values():
         config = candidate.config
         assert ("heat" in config) == (config["method"] == "anneal")
         assert 1 <= config.get("keep", 1) < config["size"] <= 200
@@ -49,7 +51,7 @@ def test_every_sampler_keeps_to_the_space(sampler, capfd):
 )
 def test_learning_samplers_close_in_although_instances_differ_in_scale(sampler, learns):
     tuning = race(Recording(), 1000, sampler=sampler)
-    late = [candidate.config for candidate in tuning.evidence.candidates.values()][-40:]
+    late = [candidate.config for candidate in tuning.history.candidates.values()][-40:]
     distance = np.median([np.hypot(config["x"] - 0.3, config["y"] - 0.7) for config in late])
     assert distance < 0.2 if learns else distance > 0.3
 
@@ -59,13 +61,13 @@ def test_scores_follow_quality_where_mean_costs_do_not():
         config = run.candidate.config
         return np.hypot(config["x"] - 0.3, config["y"] - 0.7) + 10.0 ** (run.instance.value % 5)
 
-    evidence = race(Recording(noise_free), 1000).evidence
-    ids = list(evidence.candidates)
-    configs = [evidence.candidates[id].config for id in ids]
+    history = race(Recording(noise_free), 1000).history
+    ids = list(history.candidates)
+    configs = [history.candidates[id].config for id in ids]
     truth = [np.hypot(config["x"] - 0.3, config["y"] - 0.7) for config in configs]
-    scores = comparable_scores(evidence)
+    scores = comparable_scores(history)
     assert stats.spearmanr(truth, [scores[id] for id in ids]).statistic > 0.98
-    assert stats.spearmanr(truth, [np.mean(list(evidence.costs[id].values())) for id in ids]).statistic < 0.5
+    assert stats.spearmanr(truth, list(map(history.mean_cost, history.candidates.values()))).statistic < 0.5
 
 
 def test_any_optuna_sampler_is_told_a_score_for_every_raced_configuration():
@@ -74,9 +76,9 @@ def test_any_optuna_sampler_is_told_a_score_for_every_raced_configuration():
             self.told = study.get_trials(states=[optuna.trial.TrialState.COMPLETE])
 
     tuning = race(Recording(), 400, sampler=(sampler := Watching()), initial=[{"x": 1, "y": 0}])
-    last_sampled = [record for record in tuning.records if record["iteration"]][-1]
+    last_sampled = [record for record in tuning.records if record.iteration][-1]
     earlier = {
-        id for record in tuning.records[: tuning.records.index(last_sampled)] for id in record["entrants"]
+        id for record in tuning.records[: tuning.records.index(last_sampled)] for id in record.entrants
     }
     assert len(sampler.told) == len(earlier)
     truth = [np.hypot(trial.params["x"] - 0.3, trial.params["y"] - 0.7) for trial in sampler.told]
@@ -86,14 +88,14 @@ def test_any_optuna_sampler_is_told_a_score_for_every_raced_configuration():
 @pytest.mark.parametrize("make", ["NSGAIISampler", "CmaEsSampler", "TPESampler"])
 def test_an_unseeded_optuna_sampler_follows_our_seed(make):
     first, second = (race(Recording(), 300, sampler=getattr(optuna.samplers, make)()) for _ in range(2))
-    assert first.evidence.candidates == second.evidence.candidates
+    assert first.history.candidates == second.history.candidates
 
 
 def test_a_sampler_that_runs_dry_is_topped_up():
     grid = optuna.samplers.GridSampler({"x": [0.3], "y": [0.7, 0.1]})
     tuning = race(target := Recording(), 150, sampler=grid)
     assert len(target.calls) == 150
-    assert {"x": 0.3, "y": 0.7} in [candidate.config for candidate in tuning.evidence.candidates.values()]
+    assert {"x": 0.3, "y": 0.7} in [candidate.config for candidate in tuning.history.candidates.values()]
 
 
 @pytest.mark.parametrize("sampler", ["tep", optuna.samplers.TPESampler])
@@ -105,7 +107,11 @@ def test_what_is_not_a_sampler_is_refused_with_the_choices(sampler):
 def children(space, elites, count, sampler=None, **settings):
     sampler = sampler or IraceSampler(space, RaceSettings(**settings))
     parents = [Candidate(number, config) for number, config in enumerate(elites, 1)]
-    return sampler.propose(Request(count, 2, 4, parents, None, set(), np.random.default_rng(0)))
+    return sampler.propose(
+        SamplerRequest(
+            count, 2, 4, parents, History(RaceSettings(), Budget(1), False), set(), np.random.default_rng(0)
+        )
+    )
 
 
 def test_irace_draws_numbers_from_a_truncated_normal_that_narrows():

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from racetune import Categorical, InputError, Integer, Real, Space, tune
+from racetune.tuner.records import MeasurementRecord, Sweep
 from racetune.tuner.sensitivity.ablation import ablation_path, within
 from racetune.tuner.sensitivity.measurement import Measurement
 from tuning_kit import noise
@@ -88,9 +89,8 @@ def test_a_deterministic_target_runs_once_on_each_instance_and_shows_idle_change
 
 def test_the_tests_of_a_sweep_agree_with_scipy():
     costs = np.random.default_rng(1).normal([0, 0.2, 1.5, 3], 1, (15, 4))
-    sweep = {"parameter": "x", "values": [1, 2, 3, 4], "costs": costs.tolist()}
-    kept = {"best": {"x": 2}, "instances": list("abcdefghijklmno"), "path": {"steps": []}, "sweeps": [sweep]}
-    measurement = Measurement(kept | {"runs": 60, "fresh": True, "maximize": False})
+    sweeps, instances = [Sweep("x", [1, 2, 3, 4], costs.tolist())], list("abcdefghijklmno")
+    measurement = Measurement(MeasurementRecord({"x": 2}, instances, [], [], sweeps, 60, True, False, True))
     assert measurement.sweep_tests["p"][0] == pytest.approx(stats.friedmanchisquare(*costs.T).pvalue)
     ranks = stats.rankdata(costs, axis=1).mean(axis=0)
     p = 2 * stats.norm.sf((ranks - ranks.min()) / np.sqrt(4 * 5 / (6 * 15)))

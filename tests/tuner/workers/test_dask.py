@@ -22,6 +22,7 @@ from racetune.tuner.runs import Candidate, Instance, Result, Run, Target
 from racetune.tuner.targets.command import CommandTarget
 from racetune.tuner.targets.template import Template
 from racetune.tuner.workers import backend_of
+from tuning_kit import collected
 
 pytestmark = posix_only
 LINE = Space([Real("x", 0, 1)])
@@ -55,10 +56,10 @@ def workers_for(target, cluster):
             workers.close()
 
 
-def made(target, runs, cluster, **options):
-    delivered = []
+def made(target, runs, cluster):
     with workers_for(target, cluster) as workers:
-        workers.make(runs, lambda run, result: delivered.append((run.seed, result)), **options)
+        workers.submit(runs)
+        delivered = [(run.seed, result) for run, result in collected(workers, len(runs))]
     assert len(delivered) == len(dict(delivered))
     return dict(delivered)
 
@@ -143,11 +144,11 @@ def test_a_deadline_ends_the_runs_in_flight_and_the_workers_carry_on(cluster):
                 time.sleep(0.01)
         return Result(float(run.seed))
 
-    delivered = []
     with workers_for(Calling(until_stopped), cluster) as workers:
-        workers.make(numbered(2), lambda *pair: delivered.append(pair), seconds=1)
-        workers.make(numbered(6)[2:], lambda run, result: delivered.append(result.cost))
-    assert sorted(delivered) == [2, 3, 4, 5]
+        workers.submit(numbered(2))
+        assert [*collected(workers, 2, seconds=1), *workers.halt()] == []
+        workers.submit(numbered(6)[2:])
+        assert sorted(result.cost for _, result in collected(workers, 4)) == [2, 3, 4, 5]
 
 
 def test_workers_on_one_machine_compile_in_turn(cluster, tmp_path):
@@ -166,7 +167,7 @@ def test_workers_on_one_machine_compile_in_turn(cluster, tmp_path):
             time.sleep(0.01)
         return Result(0.0)
 
-    assert len(made(Compiled(once_both_are_prepared), numbered(8), cluster, seconds=60)) == 8
+    assert len(made(Compiled(once_both_are_prepared), numbered(8), cluster)) == 8
     assert len(list(tmp_path.glob("compiled *"))) == 1
 
 
@@ -185,7 +186,8 @@ def test_a_program_or_an_instance_that_the_workers_cannot_see_is_named(cluster, 
         with workers_for(target, cluster) as workers, pytest.raises(InputError, match=words):
             workers._needs_of(numbered(1, "graph")[0].instance)  # as the coordinator sees them
             change()
-            workers.make(numbered(1, "graph"), print)
+            workers.submit(numbered(1, "graph"))
+            next(collected(workers, 1))
 
 
 def test_a_target_whose_library_the_workers_lack_is_named(cluster, tmp_path, monkeypatch):

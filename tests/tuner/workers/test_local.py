@@ -8,20 +8,19 @@ from process_kit import posix_only, script
 from racetune.tuner.runs import Candidate, Run, Stop
 from racetune.tuner.targets.programs import Programs
 from racetune.tuner.workers.local import Threads
-from tuning_kit import Recording, numbered
+from tuning_kit import Recording, collected, numbered
 
 
 @pytest.mark.parametrize("count", [1, 3])
 def test_workers_do_not_outrun_a_slow_store(count):
     target, unsaved = Recording(lambda run: 0.0), []
 
-    def save_slowly(run, result):
-        time.sleep(0.002)
-        unsaved.append(len(target.calls) - len(unsaved))
-
     workers = Threads(target, count)
     try:
-        workers.make([Run(Candidate(1, {}), *numbered(1), seed) for seed in range(50)], save_slowly)
+        workers.submit([Run(Candidate(1, {}), *numbered(1), seed) for seed in range(50)])
+        for _ in collected(workers, 50):
+            time.sleep(0.002)  # saving it
+            unsaved.append(len(target.calls) - len(unsaved))
     finally:
         workers.close()
     assert len(unsaved) == 50 and max(unsaved) <= 2 * count

@@ -1,4 +1,4 @@
-"""A Gaussian process for score = quality(configuration) + level(entry) + noise, on plain arrays.
+"""A Gaussian process for score = quality(configuration) + level(pair) + noise, on plain arrays.
 
 Written by hand, since no library integrates out the levels, and scikit-learn's gradient needs an n × n
 matrix for every parameter. Formulas: Rasmussen and Williams (2006), sections 2.2 and 5.4.
@@ -33,19 +33,19 @@ class Summary(NamedTuple):
 
 def summarise(runs: Observations, count: int) -> Summary:
     """Integrate out the levels. Each of the `count` configurations must have a run."""
-    _, entries = np.unique(runs.entries, return_inverse=True)
-    ran = np.zeros((count, entries.max() + 1))
-    np.add.at(ran, (runs.candidates, entries), 1)
-    on_entry, of_candidate = ran.sum(axis=0) + _LEVEL_PRECISION, ran.sum(axis=1)
-    centred = runs.scores - (np.bincount(entries, runs.scores) / on_entry)[entries]
+    _, pairs = np.unique(runs.pairs, return_inverse=True)
+    ran = np.zeros((count, pairs.max() + 1))
+    np.add.at(ran, (runs.candidates, pairs), 1)
+    on_pair, of_candidate = ran.sum(axis=0) + _LEVEL_PRECISION, ran.sum(axis=1)
+    centred = runs.scores - (np.bincount(pairs, runs.scores) / on_pair)[pairs]
     totals = np.bincount(runs.candidates, centred, count)
     shares = ran / of_candidate[:, None]
-    errors = shares @ np.linalg.solve(np.diag(on_entry) - ran.T @ shares, shares.T)  # Woodbury's identity
+    errors = shares @ np.linalg.solve(np.diag(on_pair) - ran.T @ shares, shares.T)  # Woodbury's identity
     errors[np.diag_indices(count)] += 1 / of_candidate
     estimates = errors @ totals
     residual = max(0.0, float(runs.scores @ centred - totals @ estimates))
-    # Scores are centred on each entry, which takes a degree of freedom from the noise.
-    return Summary(estimates, errors, residual, max(0, len(entries) - count - len(on_entry) + 1))
+    # Scores are centred on each pair, which takes a degree of freedom from the noise.
+    return Summary(estimates, errors, residual, max(0, len(pairs) - count - len(on_pair) + 1))
 
 
 class GaussianProcess:

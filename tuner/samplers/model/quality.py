@@ -1,6 +1,6 @@
 """What the runs of a tuning say about the quality of every configuration.
 
-Each answer is kept in the store, so a replay fits nothing and cannot be led astray by other rounding.
+Each answer is cached, so a replay fits nothing and cannot be led astray by other rounding.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,16 +10,15 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from ...racing.evidence import Evidence
+from ...history import History
 from ...runs import Candidate
 from ...seeds import generator
-from ...space import Space
-from ...store import Store
+from ...space import Configuration, Space
+from ..cache import Cache
 from ..scores import Observations, observations
 from .encoding import Encoding, Floats
 from .process import GaussianProcess, fit, one_blas_thread
-
-FITS_NOTE = "model/fits"  # [runs so far, log-hyperparameters] of each fit
+from .warm_start import WarmStart, trust_in
 
 # The cost grows with the cube of these numbers of configurations.
 MOST_MODELLED = 900
@@ -27,6 +26,7 @@ _MOST_FITTED = 260
 _REFIT_GROWTH = 1.35  # of the runs, between fits of the hyperparameters
 _SHARPNESS_SPREAD = 0.4  # expected between instances
 _FIT_STEPS = 10  # few, since each fit starts from the last
+_LATE_FIT_STEPS = 30  # for the first fit to a long history
 
 
 class Posterior(NamedTuple):
@@ -34,27 +34,34 @@ class Posterior(NamedTuple):
     rows: dict[int, int]  # of the process, by candidate ID
     qualities: dict[int, float]  # of all that have run, by ID
     runs: Observations  # whose candidates are in the order of `qualities`
+    trust: float  # the weight of a warm start's expectation, which `process` leaves out
 
 
 class QualityModel:
-    def __init__(self, space: Space, evidence: Evidence, store: Store, seed: int) -> None:
+    def __init__(
+        self, space: Space, history: History, cache: Cache, seed: int, warm: WarmStart | None = None
+    ) -> None:
+        """With `warm`, it models how the qualities depart from what an earlier tuning suggests."""
         self.encoding = Encoding(space)
-        self._evidence = evidence
-        self._store = store
+        self._history = history
+        self._cache = cache
+        self._warm = warm
+        self._fits = "model/warm fits" if warm else "model/fits"  # [runs so far, log-hyperparameters] of each
+        self._expected = np.empty(0)  # by the warm start, of `history.candidates`
         self._seed = seed
-        self._points = self.encoding.encode([])  # of `evidence.candidates`
+        self._points = self.encoding.encode([])  # of `history.candidates`
         self._latest: tuple[int, Posterior | None] = (0, None)
 
     def best(self, among: Iterable[Candidate], count: int) -> list[Candidate]:
         """The most promising of these, best first. They have run; the rejected are left out."""
-        allowed = {c.id: c for c in among if c.id not in self._evidence.rejected}
+        allowed = {c.id: c for c in among if c.id not in self._history.rejected}
 
         def choose() -> list[int]:
             posterior = self.posterior()
             return (sorted(allowed, key=posterior.qualities.__getitem__) if posterior else [*allowed])[:count]
 
-        note = f"model/best/{self._evidence.spending.runs}/{count} of {crc32(repr([*allowed]).encode()):x}"
-        return [allowed[id] for id in self._store.recall(note, choose) if id in allowed]
+        name = f"model/best/{self._history.spending.ended}/{count} of {crc32(repr([*allowed]).encode()):x}"
+        return [allowed[id] for id in self._cache.recall(name, choose) if id in allowed]
 
     def sharpness(self) -> dict[str, float]:
         """By instance key: how strongly its scores follow the qualities, for or against. 1 is typical."""
@@ -63,17 +70,17 @@ class QualityModel:
             if (posterior := self.posterior()) is None:
                 return {}
             runs = posterior.runs
-            positions, entries = np.unique(runs.entries, return_inverse=True)
+            positions, pairs = np.unique(runs.pairs, return_inverse=True)
             expected = np.array([*posterior.qualities.values()])[runs.candidates]
-            expected -= (np.bincount(entries, expected) / np.bincount(entries))[entries]
-            named = [self._evidence.entries[position].instance.key for position in positions.tolist()]
+            expected -= (np.bincount(pairs, expected) / np.bincount(pairs))[pairs]
+            named = [self._history.pairs[position].instance.key for position in positions.tolist()]
             keys, instances = np.unique(named, return_inverse=True)
             prior = posterior.process.hyper.noise / _SHARPNESS_SPREAD**2  # pulls each slope towards 1
-            agreement = np.bincount(instances[entries], expected * runs.scores) + prior
-            found = agreement / (np.bincount(instances[entries], expected**2) + prior)
+            agreement = np.bincount(instances[pairs], expected * runs.scores) + prior
+            found = agreement / (np.bincount(instances[pairs], expected**2) + prior)
             return dict(zip(keys.tolist(), np.abs(found).clip(0.2, 2).round(2).tolist(), strict=True))
 
-        return self._store.recall(f"model/sharpness/{self._evidence.spending.runs}", slopes)
+        return self._cache.recall(f"model/sharpness/{self._history.spending.ended}", slopes)
 
     def chance_of_beating(self, a: Candidate, b: Candidate) -> float:
         def chance() -> float:
@@ -83,49 +90,64 @@ class QualityModel:
                     return 0.5
                 return posterior.process.chance_lower(posterior.rows[a.id], posterior.rows[b.id])
 
-        return self._store.recall(f"model/chance/{self._evidence.spending.runs}/{a.id} {b.id}", chance)
+        return self._cache.recall(f"model/chance/{self._history.spending.ended}/{a.id} {b.id}", chance)
 
     def posterior(self) -> Posterior | None:
-        """None while no entry has told any two configurations apart."""
-        if self._latest[0] != self._evidence.spending.runs:
+        """None while no pair has told any two configurations apart."""
+        if self._latest[0] != self._history.revision:
             with one_blas_thread():
-                self._latest = self._evidence.spending.runs, self._condition()
+                self._latest = self._history.revision, self._condition()
         return self._latest[1]
 
+    def trend(self, posterior: Posterior, configs: Sequence[Configuration]) -> Floats | float:
+        """What must be added to the process's values for these configurations."""
+        return posterior.trust * self._warm.expected(configs) if self._warm and posterior.trust else 0.0
+
     def _condition(self, including: Sequence[Candidate] = ()) -> Posterior | None:
-        runs, everyone = observations(self._evidence), list(self._evidence.candidates.values())
+        runs, everyone = observations(self._history), list(self._history.candidates.values())
         if not len(runs.scores):
             return None
         added = self.encoding.encode(candidate.config for candidate in everyone[len(self._points) :])
         self._points = points = np.vstack([self._points, added])
         ids = np.array([candidate.id for candidate in everyone])
-        rng = generator(self._seed, "model", self._evidence.spending.runs)
+        rng = generator(self._seed, "model", self._history.spending.ended)
+        trust, trend = 0.0, np.zeros(len(ids))
+        if self._warm:
+            newest = [candidate.config for candidate in everyone[len(self._expected) :]]
+            self._expected = np.concatenate([self._expected, self._warm.expected(newest)])
+            trust = trust_in(self._expected, runs)
+            trend = trust * self._expected
+            runs = runs._replace(scores=runs.scores - trend[runs.candidates])
         logs = self._hyperparameters(runs, rng)
-        rows = _worth_modelling(runs, np.isin(ids, [candidate.id for candidate in including]), rng)
-        process = GaussianProcess(points[rows], self.encoding.levels, _only(runs, rows), logs)
+        rows = worth_modelling(runs, np.isin(ids, [candidate.id for candidate in including]), rng)
+        process = GaussianProcess(points[rows], self.encoding.levels, runs.only(rows), logs)
         qualities = np.empty(len(ids))
-        qualities[rows] = process.qualities
+        qualities[rows] = process.qualities + trend[rows]
         others = np.setdiff1d(np.arange(len(ids)), rows)
         # Those that the model does not see cannot show their faults, so they lead nobody that it sees.
-        qualities[others] = np.maximum(process.mean(points[others]), np.median(process.qualities))
+        qualities[others] = np.maximum(
+            process.mean(points[others]) + trend[others], np.median(qualities[rows])
+        )
         return Posterior(
             process,
             {id: row for row, id in enumerate(ids[rows].tolist())},
             dict(zip(ids.tolist(), qualities.tolist(), strict=True)),
             runs,
+            trust,
         )
 
     def _hyperparameters(self, runs: Observations, rng: np.random.Generator) -> Floats:
-        spent, fits = self._evidence.spending.runs, self._store.note(FITS_NOTE) or []
+        spent, fits = self._history.spending.ended, self._cache.get(self._fits) or []
         rows = np.sort(rng.permutation(np.unique(runs.candidates))[:_MOST_FITTED])
         if not fits or spent >= _REFIT_GROWTH * fits[-1][0]:
             start = np.array(fits[-1][1]) if fits else None
-            logs = fit(self._points[rows], self.encoding.levels, _only(runs, rows), start, _FIT_STEPS)
-            self._store.keep(FITS_NOTE, fits := [*fits, [spent, logs.tolist()]])
+            steps = _FIT_STEPS if fits or len(self._history.races) < 2 else _LATE_FIT_STEPS
+            logs = fit(self._points[rows], self.encoding.levels, runs.only(rows), start, steps)
+            self._cache.put(self._fits, fits := [*fits, [spent, logs.tolist()]])
         return np.array(fits[-1][1])
 
 
-def _worth_modelling(
+def worth_modelling(
     runs: Observations, wanted: NDArray[np.bool_], rng: np.random.Generator
 ) -> NDArray[np.intp]:
     """All with a score or, if too many, the wanted, the much-run, the latest and a sample of the rest."""
@@ -134,8 +156,3 @@ def _worth_modelling(
     urgency[np.argsort(counts, kind="stable")[-MOST_MODELLED // 6 :]] += 1
     urgency[-MOST_MODELLED // 3 :] += 1
     return np.sort(rows[np.argsort(-urgency)[:MOST_MODELLED]])
-
-
-def _only(runs: Observations, rows: NDArray[np.intp]) -> Observations:
-    kept = np.isin(runs.candidates, rows)
-    return Observations(rows.searchsorted(runs.candidates[kept]), runs.entries[kept], runs.scores[kept])

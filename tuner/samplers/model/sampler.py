@@ -6,7 +6,7 @@ import numpy as np
 
 from ...runs import config_key
 from ...space import Configuration, Space
-from ..base import Proposal, Request, sobol_draws
+from ..base import Proposal, SamplerRequest, sobol_draws
 from .encoding import Floats
 from .process import one_blas_thread
 from .quality import MOST_MODELLED, Posterior, QualityModel
@@ -33,7 +33,7 @@ class ModelSampler:
         self._model = model
         self._encoding = model.encoding
 
-    def propose(self, request: Request) -> list[Proposal]:
+    def propose(self, request: SamplerRequest) -> list[Proposal]:
         is_tiny = request.count < min(len(request.taken), MOST_MODELLED) / _KNOWN_PER_NEWCOMER
         if request.elites and is_tiny and not request.in_heat:
             return request.collect(self._unguided(request), _PATIENCE)
@@ -43,10 +43,10 @@ class ModelSampler:
         with one_blas_thread():
             return request.collect(self._guided(posterior, request))
 
-    def _guided(self, posterior: Posterior, request: Request) -> Iterator[Proposal]:
+    def _guided(self, posterior: Posterior, request: SamplerRequest) -> Iterator[Proposal]:
         """The best of a pool in each draw from the posterior; a new pool when that is well picked over."""
-        taken, evidence = set(request.taken), request.evidence
-        boldness = float(np.interp(evidence.budget.share_used(evidence.spending), (0, 1), _BOLDNESS))
+        taken, history = set(request.taken), request.history
+        boldness = float(np.interp(history.budget.share_used(history.spending), (0, 1), _BOLDNESS))
         while True:
             configs, points = self._pool(posterior, request)
             rows = {key: row for row, key in enumerate(map(config_key, configs)) if key not in taken}
@@ -54,30 +54,32 @@ class ModelSampler:
                 return
             keys, count = list(rows), min(request.count, len(rows), _MOST_FROM_A_POOL)
             draws = posterior.process.draw(points[list(rows.values())], count, request.rng, boldness)
+            draws += self._model.trend(posterior, [configs[row] for row in rows.values()])
             for draw in draws:
                 draws[:, winner := int(draw.argmin())] = np.inf
                 taken.add(keys[winner])
                 yield Proposal(configs[rows[keys[winner]]])
 
-    def _unguided(self, request: Request) -> Iterator[Proposal | None]:
+    def _unguided(self, request: SamplerRequest) -> Iterator[Proposal | None]:
         """For the many tiny races that end irace's schedule, which are not worth a model each."""
         elites = self._encoding.encode(elite.config for elite in request.elites)
         while True:
             configs, _ = self._encoding.decode(self._vary(elites, 1, request.rng, _STEP / 5))
             yield Proposal(configs[0]) if configs else None
 
-    def _pool(self, posterior: Posterior, request: Request) -> tuple[list[Configuration], Floats]:
-        rng, evidence = request.rng, request.evidence
-        allowed = (id for id in posterior.qualities if id not in evidence.rejected)
+    def _pool(self, posterior: Posterior, request: SamplerRequest) -> tuple[list[Configuration], Floats]:
+        rng, history = request.rng, request.history
+        allowed = (id for id in posterior.qualities if id not in history.rejected)
         leading = sorted(allowed, key=posterior.qualities.__getitem__)[:_PARENTS]
         # The elites count too: where irace's races choose them, they may know better than the model.
-        parents = {id: evidence.candidates[id].config for id in (*leading, *(e.id for e in request.elites))}
+        parents = {id: history.candidates[id].config for id in (*leading, *(e.id for e in request.elites))}
         strangers = rng.random((_STRANGERS, len(self._encoding.levels)))
         varied = self._vary(self._encoding.encode(parents.values()), _VARIATIONS, rng)
         configs, points = self._encoding.decode(np.vstack([varied, strangers]))
         if not configs:
             return configs, points
-        promising = points[np.argsort(posterior.process.mean(points))[:20]]
+        means = posterior.process.mean(points) + self._model.trend(posterior, configs)
+        promising = points[np.argsort(means)[:20]]
         more_configs, more_points = self._encoding.decode(self._vary(promising, _REFINEMENTS, rng))
         return configs + more_configs, np.vstack([points, more_points])
 

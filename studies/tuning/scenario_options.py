@@ -4,11 +4,11 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-from ..budget import Budget
-from ..racing.plan import smallest_usual_budget
-from ..settings import Capping, RaceSettings
-from ..sources import located
-from .options import FIELD_NAMES, Scenario
+from ...tuner.budget import Budget
+from ...tuner.irace.options import FIELD_NAMES, Scenario
+from ...tuner.racing.plan import smallest_usual_budget
+from ...tuner.settings import Capping, RaceSettings
+from ...tuner.sources import located
 
 # In an order in which each step leaves valid settings.
 _RACE_FIELDS = {

@@ -1,0 +1,69 @@
+"""Tells a user's callback how a tuning goes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ...tuner.budget import Spending
+from ...tuner.job import Job
+from ...tuner.outcomes import charged_time
+from ...tuner.runs import Candidate, Result, Run
+from ...tuner.space import Configuration
+from ...tuner.store import Phase, Store
+from ...tuner.stored_history import StoredHistory
+
+_GROWTH = 1.1  # of the runs, before the leader of an unfinished first race is looked for again
+
+
+class TuningProgress(NamedTuple):
+    """What `callback` gets after each run."""
+
+    runs: int  # made so far, those of earlier calls in the same folder included
+    fraction: float  # of the budget that is spent
+    incumbent: Configuration | None  # the best so far; None until a run has succeeded
+    config: Configuration  # of the run that has just ended
+    instance: str  # its name
+    seed: int
+    cost: float | None  # None if the run failed, or gets its cost from an evaluator
+
+
+class CallbackListener:
+    def __init__(self, callback: Callable[[TuningProgress], object], job: Job, store: Store) -> None:
+        self._callback = callback
+        self._options = job.options
+        self._store = store
+        self._spending = Spending()
+        self._leader: tuple[int, Configuration | None] = 0, None  # after so many runs
+        for run in store.runs():
+            if run.phase == Phase.TUNING and not run.rivals:
+                self._count(run.result)
+
+    def __call__(self, run: Run, result: Result, elite: Candidate | None) -> bool:
+        """Whether to stop. The callback gets copies, so that it cannot change the tuning."""
+        self._count(result)
+        incumbent = elite.config if elite else self._leader_so_far()
+        progress = TuningProgress(
+            runs=self._spending.runs,
+            fraction=min(1.0, self._options.budget.share_used(self._spending)),
+            incumbent=incumbent and dict(incumbent),
+            config=dict(run.candidate.config),
+            instance=run.instance.name,
+            seed=run.seed,
+            cost=result.cost,
+        )
+        try:
+            return bool(self._callback(progress))
+        except StopIteration:  # as in SciPy
+            return True
+
+    def _count(self, result: Result) -> None:
+        self._spending.runs += 1
+        self._spending.add(charged_time(result, self._options.race), result.clock)
+
+    def _leader_so_far(self) -> Configuration | None:
+        if self._spending.runs >= _GROWTH * self._leader[0]:
+            history = StoredHistory(self._store, self._store.runs())
+            leaders = [
+                history.space.in_declared_order(history.candidates[id].config) for id in history.leaders()
+            ]
+            self._leader = self._spending.runs, next(iter(leaders), None)
+        return self._leader[1]

@@ -1,0 +1,56 @@
+"""How sure the answer of a tuning is."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from ...stats.pairwise import sign_test
+from ..history import Costs, History
+from ..job import Job
+from ..racing.elimination import standing
+from ..records import Certainty
+from ..runs import Candidate
+from ..samplers.model.quality import QualityModel
+
+_PROBABLY = 0.8
+
+
+def assess(
+    job: Job, history: History, model: QualityModel, winner: Candidate, finalists: Sequence[Candidate]
+) -> Certainty:
+    own = history.outcomes[winner.id]
+    rivals = [c for c in finalists if c.id != winner.id and c.id not in history.rejected]
+    shared = {c.id: history.table([winner, c], sorted(own.keys() & history.outcomes[c.id])) for c in rivals}
+    early = [race.elites[0] for race in history.races if race.runs <= history.spending.runs / 2]
+    halfway_leader = history.candidates.get(early[-1]) if early else None
+    improving = halfway_leader and (
+        halfway_leader.id != winner.id and model.chance_of_beating(winner, halfway_leader) >= _PROBABLY
+    )
+    return Certainty(
+        winner=winner.id,
+        runs=len(own),
+        instances=len({history.pairs[position].instance.key for position in own}),
+        finalists=len(rivals),
+        tied=[id for id, costs in shared.items() if not _first_wins(costs, job)],
+        improving=improving,
+    )
+
+
+def _first_wins(costs: Costs, job: Job) -> bool:
+    test, alpha = job.options.race.test_name, 1 - job.options.race.confidence
+    if not len(costs):
+        return False
+    first, second = standing(costs, test).tolist()
+    if first >= second or (
+        job.options.deterministic and len(costs) == len(job.instances)
+    ):  # nothing left to chance
+        return first < second
+    if test == "friedman":  # for two, that is the sign test
+        return sign_test(costs[:, 0], costs[:, 1], split_ties=False).p < alpha
+    gains = (costs[:, 1] - costs[:, 0]) / np.abs(costs).max()
+    if len(gains) < 2:
+        return False
+    critical: Any = stats.t.isf(alpha / 2, len(gains) - 1)
+    return bool(gains.mean() > critical * gains.std(ddof=1) / np.sqrt(len(gains)))

@@ -1,0 +1,166 @@
+"""What a tuning knows: the runs that it asked for, the outcome of each, and the races that have ended."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .budget import Budget, Spending
+from .outcomes import Outcome, Status, charged_time, failure_penalty, outcome_of
+from .records import RaceRecord
+from .runs import Candidate, Result, Run, config_key
+from .settings import RaceSettings
+from .stream import Pair
+
+Costs = NDArray[np.float64]
+
+
+class Trial(NamedTuple):
+    """A run, as a schedule asks for it."""
+
+    candidate: Candidate
+    pair: Pair
+    bound: float | None = None  # if below the cutoff
+
+
+class History:
+    """Passive data. The driver writes it; schedules and samplers read it.
+
+    Candidates go by their IDs, and pairs by their positions in the stream.
+    """
+
+    def __init__(self, settings: RaceSettings, budget: Budget, maximize: bool) -> None:
+        self.settings = settings
+        self.budget = budget
+        self.maximize = maximize
+        self.spending = Spending()
+        self.is_out_of_time = False
+        self.candidates: dict[int, Candidate] = {}  # all that have an outcome, oldest first
+        self.config_keys: set[str] = set()  # of all that were asked for
+        self.pairs: dict[int, Pair] = {}
+        self.pairs_seen = 0  # how far into the stream the runs reach
+        self.outcomes: dict[int, dict[int, Outcome]] = defaultdict(dict)  # by candidate and pair
+        self.unscored: dict[int, dict[int, Outcome]] = defaultdict(dict)  # outcomes that await their score
+        self.ran_on: dict[int, list[Candidate]] = defaultdict(list)  # by pair: those with an outcome
+        self.runs_on = Counter[int]()  # by pair, whether or not they have ended
+        self.rejected: set[int] = set()
+        self.has_success = False
+        self.races: list[RaceRecord] = []
+        self.revision = 0  # rises with every outcome
+        self._asked: dict[int, set[int]] = {}  # by candidate
+        self._named_pairs: dict[tuple[str, int], Pair] = {}
+        self._spans: dict[str, tuple[float, float]] = {}  # the best and worst cost on each instance
+
+    @property
+    def runs_left(self) -> float:
+        return 0 if self.is_out_of_time else self.budget.runs_left(self.spending)
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether it is certain that no more runs can be paid for. `runs_left` may be only an estimate."""
+        return self.is_out_of_time or (self.budget.unit == "runs" and self.runs_left < 1)
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.spending.pending > 0
+
+    @property
+    def goal_is_mean(self) -> bool:
+        """Whether the size of a cost matters and is known. That of a capped run is only a lower limit."""
+        return self.settings.test_name != "friedman" and self.settings.capping is None
+
+    def asked(self, candidate: Candidate) -> set[int]:
+        """The pairs on which it has run, or soon will."""
+        return self._asked.get(candidate.id) or set()
+
+    def outcome(self, candidate: Candidate, position: int) -> Outcome | None:
+        """None until that run has been heard."""
+        return self.outcomes[candidate.id].get(position) or self.unscored[candidate.id].get(position)
+
+    def pair_named(self, instance: str, seed: int) -> Pair | None:
+        return self._named_pairs.get((instance, seed))
+
+    def table(self, candidates: Sequence[Candidate], positions: Sequence[int]) -> Costs:
+        """Costs with a row per pair and a column per candidate. A failure costs more than any success."""
+        columns = [self.outcomes[candidate.id] for candidate in candidates]
+        cells = [
+            costs[0] if (costs := column[position].costs) else self._penalty(position)
+            for position in positions
+            for column in columns
+        ]
+        return np.array(cells, float).reshape(len(positions), len(candidates))
+
+    def mean_cost(self, candidate: Candidate, rivals: Sequence[Candidate] = ()) -> float:
+        """In the user's own direction, over the pairs that it shares with all rivals: else over its own."""
+        own = set(self.outcomes[candidate.id])
+        shared = own.intersection(*(self.outcomes[rival.id] for rival in rivals))
+        mean = self.table([candidate], sorted(shared or own)).mean()
+        return float(-mean if self.maximize else mean)
+
+    def add_pair(self, pair: Pair) -> None:
+        if pair.position not in self.pairs:
+            self.pairs[pair.position] = self._named_pairs[pair.instance.key, pair.seed] = pair
+            self.pairs_seen = max(self.pairs_seen, pair.position + 1)
+
+    def expect(self, candidate: Candidate, pair: Pair) -> None:
+        """A run is asked for, and from now on counts as spent."""
+        if candidate.id not in self._asked:
+            self._asked[candidate.id] = set()
+            self.config_keys.add(config_key(candidate.config))
+        self._asked[candidate.id].add(pair.position)
+        self.add_pair(pair)
+        self.runs_on[pair.position] += 1
+        self.spending.runs += 1
+
+    def withdraw(self, run: Run) -> None:
+        """A run that was expected will not be made."""
+        position = self._position(run)
+        self._asked[run.candidate.id].remove(position)
+        self.runs_on[position] -= 1
+        self.spending.runs -= 1
+
+    def charge(self, attempts: Sequence[Result]) -> None:
+        for result in attempts:
+            self.spending.add(charged_time(result, self.settings), result.clock)
+
+    def hear(self, run: Run, attempts: Sequence[Result]) -> None:
+        """The last attempt decides the outcome, and all of them take time."""
+        self.charge(attempts)
+        self._record(run, outcome_of(attempts[-1], run.bound, self.settings, self.maximize))
+
+    def hear_score(self, run: Run, result: Result) -> None:
+        """A cost that the target computed among rivals, for a run that has ended. It replaces any before."""
+        position = self._position(run)
+        earlier = self.unscored[run.candidate.id].pop(position, None) or self.outcome(run.candidate, position)
+        outcome = outcome_of(result, self.settings.cutoff, self.settings, self.maximize)
+        if earlier and result.time is None:
+            outcome = outcome._replace(time=earlier.time)
+        self._record(run, outcome)
+
+    def _record(self, run: Run, outcome: Outcome) -> None:
+        candidate, position = run.candidate, self._position(run)
+        self.revision += 1
+        if not outcome.costs and outcome.ran_well:
+            self.unscored[candidate.id][position] = outcome
+            self.has_success = True
+            return
+        if position not in self.outcomes[candidate.id]:
+            self.candidates.setdefault(candidate.id, candidate)
+            self.ran_on[position].append(candidate)
+        self.outcomes[candidate.id][position] = outcome
+        if outcome.status is Status.REJECTED:
+            self.rejected.add(candidate.id)
+        elif outcome.costs:
+            cost = outcome.costs[0]
+            best, worst = self._spans.get(run.instance.key, (cost, cost))
+            self._spans[run.instance.key] = min(best, cost), max(worst, cost)
+            self.has_success = True
+
+    def _position(self, run: Run) -> int:
+        return self._named_pairs[run.instance.key, run.seed].position
+
+    def _penalty(self, position: int) -> float:
+        best, worst = self._spans.get(self.pairs[position].instance.key, (0.0, 0.0))
+        return failure_penalty(best, max(worst, self.settings.timeout_cost))

@@ -1,0 +1,137 @@
+"""The notes of a store: the name of each, and the JSON of its record. docs/store.md describes them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from ..records import (
+    Answer,
+    BenchmarkRecord,
+    Certainty,
+    EarlierRuns,
+    Elite,
+    Invocation,
+    MeasurementRecord,
+    Origin,
+    Purpose,
+    RaceRecord,
+    Start,
+    StudyRecord,
+    Sweep,
+    TuningSetup,
+    Usage,
+    ValidationRecord,
+)
+from ..runs import Instance
+from ..settings import Capping, RaceSettings
+from ..space import Space
+
+T = TypeVar("T")
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+@dataclass(frozen=True)
+class Note(Generic[T]):
+    name: str
+    decode: Callable[[Any], T]  # from plain values
+    encode: Callable[[T], Any] = _same
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    return record._asdict()
+
+
+def _instances(described: list[dict[str, str]]) -> list[Instance]:
+    return [Instance(value=None, **each) for each in described]
+
+
+def _tuning_setup(kept: dict[str, Any]) -> TuningSetup:
+    capping = kept["race"]["capping"]
+    decoded = {
+        "space": Space.from_description(kept["space"]),
+        "instances": _instances(kept["instances"]),
+        "race": RaceSettings(**kept["race"] | {"capping": capping and Capping(**capping)}),
+    }
+    return TuningSetup(**{name: kept[name] for name in TuningSetup._fields} | decoded)
+
+
+def _race(kept: dict[str, Any]) -> RaceRecord:
+    pairs = [(instance, seed) for instance, seed in kept["entries"]]
+    return RaceRecord(
+        kept["iteration"], kept["entrants"], pairs, dict(kept["eliminated"]), kept["elites"], kept["runs"]
+    )
+
+
+def _plain_race(race: RaceRecord) -> dict[str, Any]:
+    kept = race._asdict()
+    kept["entries"], kept["eliminated"] = kept.pop("pairs"), list(race.eliminated.items())
+    return kept
+
+
+def _answer(kept: dict[str, Any]) -> Answer:
+    return Answer([Elite(*elite) for elite in kept.pop("elites")], **kept)
+
+
+def _origin(kept: list[Any]) -> Origin:
+    invocation, directory, versions = kept
+    return Origin(invocation and Invocation(*invocation), directory, versions)
+
+
+def _measurement(kept: dict[str, Any]) -> MeasurementRecord:
+    path, sweeps = kept.pop("path"), [Sweep(**sweep) for sweep in kept.pop("sweeps")]
+    return MeasurementRecord(steps=path["steps"], step_costs=path["costs"], sweeps=sweeps, **kept)
+
+
+def _plain_measurement(measurement: MeasurementRecord) -> dict[str, Any]:
+    kept = measurement._asdict()
+    path = {"steps": kept.pop("steps"), "costs": kept.pop("step_costs")}
+    return kept | {"path": path, "sweeps": list(map(_fields, measurement.sweeps))}
+
+
+def _plain_usage(usage: Usage) -> dict[str, Any]:
+    total = usage._asdict()
+    return {"cut_short": total.pop("cut_short"), "total": total}
+
+
+def _benchmarks(kept: list[dict[str, Any]]) -> list[BenchmarkRecord]:
+    return [
+        BenchmarkRecord(each["labels"], [(tuple(case), runs) for case, runs in each["cases"]])
+        for each in kept
+    ]
+
+
+def race(number: int) -> Note[RaceRecord]:
+    """Numbered from 1."""
+    return Note(f"race/{number}", _race, _plain_race)
+
+
+# The set-up is written and compared whole, as plain values. The next two are ways to read it.
+SETUP = Note[dict[str, Any]]("setup", _same)
+PURPOSE = Note[Purpose]("setup", lambda kept: Purpose(kept["job"], kept.get("seed")))
+TUNING_SETUP = Note[TuningSetup]("setup", _tuning_setup)
+
+STUDY = Note[StudyRecord]("study", lambda kept: StudyRecord(**kept), _fields)
+ORIGIN = Note[Origin]("origin", _origin)
+BUDGETS = Note[list[float]]("budgets", _same)
+STARTS = Note[list[Start]](
+    "starts", lambda kept: [Start(**each) for each in kept], lambda starts: [*map(_fields, starts)]
+)
+EARLIER_RUNS = Note[EarlierRuns](
+    "warm start",
+    lambda kept: EarlierRuns(**kept | {"space": Space.from_description(kept["space"])}),
+    lambda earlier: _fields(earlier) | {"space": earlier.space.describe()},
+)
+ANSWER = Note[Answer]("answer", _answer, _fields)
+CERTAINTY = Note[Certainty]("certainty", lambda kept: Certainty(**kept), _fields)
+USAGE = Note[Usage]("usage", lambda kept: Usage(**kept["total"], cut_short=kept["cut_short"]), _plain_usage)
+CLOCK = Note[float]("clock", float)
+VALIDATION = Note[ValidationRecord](
+    "validation",
+    lambda kept: ValidationRecord(kept["unseen"], _instances(kept["instances"]), kept["rows"]),
+    lambda record: _fields(record) | {"instances": [each.describe() for each in record.instances]},
+)
+MEASUREMENT = Note[MeasurementRecord]("measurement", _measurement, _plain_measurement)
+BENCHMARKS = Note[list[BenchmarkRecord]]("requests", _benchmarks, lambda each: [*map(_fields, each)])
