@@ -41,7 +41,8 @@ class Declared:
     target: Annotated[str | None, _value(
         FUNCTION, "FILE.py:NAME", "A function of (config, instance, seed) that returns the cost.")] = None
     command: Annotated[str | None, _value(
-        COMMAND, "TEXT", "A command line, with {parameters}, {instance}, {seed} and {bound}.")] = None
+        COMMAND, "TEXT", "A command line, with {parameters}, {instance}, {seed}, {bound} and {worker} (a "
+        "number from 0 that no other run on the machine has).")] = None
     scenario: Annotated[str | None, _value(
         SCENARIO, "FILE", "An irace scenario. irace's own flags apply: see --irace-help.", "-s")] = None
 

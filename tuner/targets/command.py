@@ -13,6 +13,7 @@ from ..space.base import shown
 from .files import full_paths, is_file, portable, program_digests, program_files
 from .programs import Execution, Programs
 from .template import Template, fields_in
+from .worker_numbers import worker_number
 
 # NaN counts as a number, or an earlier one would pass for the cost. Fortran writes D for E.
 _NUMBER = re.compile(
@@ -66,13 +67,24 @@ class CommandTarget(Target):
     def needs(self, instance: Instance) -> list[str]:
         return [*self._needs, *full_paths([instance.value], self._folder)]
 
+    def prepare(self) -> None:
+        if self._template.needs_worker_number:
+            with worker_number():  # refuses a machine without locks, before any run
+                pass
+
     def run(self, run: Run, stop: Stop) -> Result:
+        if not self._template.needs_worker_number:
+            return self._run(run, stop)
+        with worker_number() as held:
+            return self._run(run, stop, [held.descriptor], worker=held.number)
+
+    def _run(self, run: Run, stop: Stop, inherited: Collection[int] = (), **fields: int) -> Result:
         arguments = self._template.arguments(
-            run.candidate.config, instance=run.instance.value, seed=run.seed, bound=run.bound
+            run.candidate.config, instance=run.instance.value, seed=run.seed, bound=run.bound, **fields
         )
         bound = run.bound if self._timed else None
         limit = min(filter(None, [bound, self._timeout]), default=None)
-        execution = self._programs.run(arguments, stop, limit, self._pattern)
+        execution = self._programs.run(arguments, stop, limit, self._pattern, inherited)
         if bound and execution.seconds >= bound:  # capped, which is no failure
             return execution.succeeded(bound, bound)
         if execution.failure:

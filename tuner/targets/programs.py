@@ -44,14 +44,22 @@ class Programs:
         self._groups = ProcessGroups()
 
     def run(
-        self, arguments: Sequence[str], stop: Stop, limit: float | None, wanted: re.Pattern[str] | None = None
+        self,
+        arguments: Sequence[str],
+        stop: Stop,
+        limit: float | None,
+        wanted: re.Pattern[str] | None = None,
+        inherited: Collection[int] = (),
     ) -> Execution:
-        """`limit` is in seconds. The last match of `wanted` is kept however much output follows it."""
+        """`limit` is in seconds. The last match of `wanted` is kept however much output follows it.
+
+        The program gets the `inherited` file descriptors.
+        """
         command, stdout, stderr = self._command(arguments), Tail(wanted), Tail()
         self._groups.open()
         started, ended = time.perf_counter(), list[float]()
         try:
-            process = self._start(arguments)
+            process = self._start(arguments, inherited)
         except (OSError, ValueError) as error:
             return Execution(command, stdout, stderr, 0.0, _why_not_started(arguments[0], error))
 
@@ -85,8 +93,9 @@ class Programs:
     def close(self) -> None:
         self._groups.close()
 
-    def _start(self, arguments: Sequence[str]) -> Popen[bytes]:
+    def _start(self, arguments: Sequence[str], inherited: Collection[int]) -> Popen[bytes]:
         options = {"cwd": self._folder, "bufsize": 0, "stdin": DEVNULL, "stdout": PIPE, "stderr": PIPE}
+        options["pass_fds"] = inherited
         try:
             return self._groups.start(arguments, **options)
         except OSError as error:

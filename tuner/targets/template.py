@@ -10,7 +10,7 @@ from ..irace import split_words
 from ..space import Space, Value
 from ..space.base import shown, value_text
 
-_FIELDS = ("instance", "seed", "bound", "parameters")
+_FIELDS = ("instance", "seed", "bound", "worker", "parameters")
 # Braces round anything but a name, and a shell's ${NAME}, are plain text.
 _FIELD = re.compile(r"\{(?P<escaped>\{[^\W\d][\w.]*\})\}|(?<!\$)\{(?P<name>[^\W\d][\w.]*)\}")
 _QUOTED = re.compile(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\.""")
@@ -31,7 +31,10 @@ class Template:
             self.words[0] = str(user_path(self.words[0]))
         self.fields = {name for word in self.words for name in fields_in(word)}
         self._space = space
-        self._placed = self.fields - set(_FIELDS)  # parameters with a place of their own
+        # A parameter named "worker" keeps its field.
+        ours = {name for name in _FIELDS if name != "worker" or name not in space}
+        self.needs_worker_number = "worker" in self.fields & ours
+        self._placed = self.fields - ours  # parameters with a place of their own
         self._check_fields()
 
     def arguments(self, config: Mapping[str, Value], **fields: Value) -> list[str]:
