@@ -99,10 +99,12 @@ class Declared:
         "--test-instances", "PATH...", "Unseen instances, on which the winner is then tested.",
     )] = _only(*_OWN, in_scenario="--test-instances-dir or --test-instances-file")
     initial: Annotated[str | None, _value(
-        "--initial", "FILE", "Configurations to start from, as a table; the first is the one to beat.",
-    )] = _only(*_OWN, in_scenario="--configurations-file")
+        "--initial", "PATH", "Configurations to start from: an output folder, JSON such as best.json, CSV or "
+        "irace's table. Without defaults, the first is the one to beat.",
+    )] = _only(SUITE, *_OWN, in_scenario="--configurations-file")
     only_test: Annotated[str | None, _value(
-        "--only-test", "FILE", "No tuning: run these configurations on the test instances.")] = _only(*_USERS)
+        "--only-test", "PATH", "No tuning: run these configurations, given as for --initial, on the test "
+        "instances.")] = _only(*_USERS)
     maximize: Annotated[bool, Option("--maximize", help="Higher is better.")] = _only(*_USERS, default=False)
     deterministic: Annotated[bool | None, Option(
         "--deterministic", help="The seed does not matter, so use each instance once.",

@@ -16,7 +16,8 @@ from ...tuner.settings import RaceSettings
 from ...tuner.space import Space
 from ..tuning.callback import TuningProgress
 from ..tuning.failure_summary import warn_of_failures
-from ..tuning.own_targets import Initial, OwnInputs, function_study, one_budget
+from ..tuning.given import Initial
+from ..tuning.own_targets import OwnInputs, function_study, one_budget
 from ..tuning.study import idle_advice
 from .tuning import Tuning, tune_and_report
 
@@ -70,7 +71,8 @@ def tune(
             A Dask `Client` makes the runs on its cluster, and stays open.
         out: A folder that keeps every run, and from which the same call resumes. Else nothing is written.
         deterministic: The seed does not matter, so each instance is used once.
-        initial: Configurations to start from, besides the space's default.
+        initial: Configurations to start from, besides the space's default: dicts, a DataFrame, an earlier
+            `Tuning` or its `elites`, or the path of an output folder, JSON, CSV or irace's table.
         test_instances: Unseen instances, where the winner meets the default or the first of `initial`.
         validation_runs: Runs on each test instance, or without those on each instance; on top of the budget.
         timeout: Seconds after which a run is ended and fails.

@@ -25,7 +25,8 @@ from ...tuner.store import claim, reopened
 from ...tuner.targets.external import told_result
 from ..output_folder import harmless, remove_report
 from ..tuning.files import write_files
-from ..tuning.own_targets import Initial, OwnInputs, external_study, one_budget
+from ..tuning.given import Initial
+from ..tuning.own_targets import OwnInputs, external_study, one_budget
 from ..tuning.result import load_tuning
 from ..tuning.study import store_of
 from .tuning import Tuning

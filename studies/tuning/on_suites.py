@@ -12,6 +12,7 @@ from ...tuner.options import Options
 from ...tuner.runs import Instance, Result, Run, Stop, Target
 from ..evaluations import Evaluations
 from ..problems import ProblemChoice, choose_problems, describe_problems, open_suites, suite_notes
+from .given import given_configurations
 from .optimiser_space import default_settings, optimiser_space
 from .study import Study
 from .validating import ValidationPlan
@@ -90,12 +91,13 @@ class SuiteChoices:
 def suite_study(choices: SuiteChoices, options: Options) -> Study:
     algorithm = get_algorithm(choices.algorithm)
     space = optimiser_space(algorithm, choices.parameters_file, choices.changes)
+    initial = given_configurations(options.initial, space)
     training, testing = _problems(choices)
     each = choices.evaluations
     if each:
         each.in_dim(max(choice.dim for choice in training))  # refuses too many, before any run
     target = OptimiserTarget(algorithm, each, training[0])
-    job = Job(target=target, space=space, instances=_instances(training), options=options)
+    job = Job(target=target, space=space, instances=_instances(training), options=options, initial=initial)
     if (validation_runs := options.validation_runs) is None:
         validation_runs = _usual_validation_runs(options.budget, (testing or training)[0].suite.runs)
     validation = None

@@ -7,14 +7,13 @@ from typing import Any
 import pandas as pd
 
 from ..._errors import InputError
-from ..._paths import user_path
 from ...stats.formatting import counted
-from ...tuner.irace import read_configurations
 from ...tuner.progress import Progress
 from ...tuner.space import Configuration
 from ...tuner.store import Phase, default_folder, open_store
 from ...tuner.workers import backend_of
 from .files import write_test_results
+from .given import given_configurations
 from .result import failures_in
 from .study import Study, runner_of
 from .validating import measure_configurations
@@ -45,7 +44,7 @@ class OnlyTest:
                 "--only-test needs test instances, and at least one run on each. Add --test-instances."
             )
         self._study, self._plan = study, study.validation
-        self._configs = read_configurations(user_path(file), job.space)
+        self._configs = given_configurations(file, job.space)
         if not self._configs:
             raise InputError(f"{file} has nothing to test. Give it a row of values.")
         for number, config in enumerate(self._configs, 1):

@@ -1,21 +1,16 @@
 """Tuning a user's own Python function or program."""
 
-import os
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
-
-import pandas as pd
 
 from ..._errors import InputError, whole_number
 from ..._paths import user_path
 from ...tuner.budget import Budget
-from ...tuner.irace import read_configurations
 from ...tuner.job import Job
 from ...tuner.options import Options
 from ...tuner.runs import Instance, Target
-from ...tuner.space import Configuration, Space
-from ...tuner.space.base import shown
+from ...tuner.space import Space
 from ...tuner.targets.command import CommandTarget
 from ...tuner.targets.external import ExternalTarget
 from ...tuner.targets.function import FunctionTarget
@@ -23,10 +18,9 @@ from ...tuner.targets.instances import NO_INSTANCE, TEST, own_instances
 from ...tuner.targets.loading import Reference
 from ...tuner.targets.programs import command_text
 from ...tuner.targets.template import Template
+from .given import given_configurations
 from .study import Study
 from .validating import ValidationPlan
-
-Initial = Iterable[Mapping[str, Any]] | Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -138,31 +132,13 @@ def _content(instance: Instance) -> str:
 
 
 def _job(target: Target, space: Space, instances: Sequence[Instance], options: Options) -> Job:
-    initial = _configurations(options.initial, space)
+    initial = given_configurations(options.initial, space)
     return Job(target=target, space=space, instances=instances, options=options, initial=initial)
 
 
 def _instances(inputs: OwnInputs) -> tuple[list[Instance], list[Instance]]:
     training = [NO_INSTANCE] if inputs.instances is None else own_instances(inputs.instances)
     return training, [] if inputs.test_instances is None else own_instances(inputs.test_instances, TEST)
-
-
-def _configurations(given: Any, space: Space) -> list[Configuration]:
-    if isinstance(given, str | os.PathLike):
-        return read_configurations(user_path(given), space)
-    if isinstance(given, pd.DataFrame):
-        given = given.astype(object).where(given.notna(), None).to_dict("records")
-    if given is None:
-        return []
-    if not isinstance(given, Iterable):
-        raise InputError(f"initial must be a list of configurations, not {shown(given)}.")
-    configs = []
-    for number, config in enumerate([given] if isinstance(given, Mapping) else given, 1):
-        try:
-            configs.append(space.check(config))
-        except InputError as error:
-            raise InputError(f"Initial configuration {number}: {error}") from None
-    return configs
 
 
 def _check_fields(fields: Collection[str], inputs: OwnInputs, options: Options, timed: bool) -> None:
