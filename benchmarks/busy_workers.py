@@ -1,85 +1,61 @@
-"""Wall-clock time of a tuning with 32 workers, on a target that sleeps for log-normal times.
+"""How busy 32 workers are, on a Python target that sleeps for log-normal times.
 
-    python benchmarks/busy_workers.py [--median SECONDS] [--budget RUNS]
+    python benchmarks/busy_workers.py [--median SECONDS] [--budget RUNS] [--all]
 
-The baseline waits at every instance, as irace does. The exit status is 1 unless each sampler, running
-ahead, is at least twice as fast.
+The exit status is 1 unless an asynchronous tuning keeps them 85% busy, both on this machine and on Dask.
 """
 
 import argparse
+import logging
 import random
 import time
-from collections.abc import Sequence
-from itertools import groupby
 from typing import Any
 
-from racetune import Real, Space
-from racetune.tuner.budget import Budget
-from racetune.tuner.job import Job
-from racetune.tuner.progress import Progress
-from racetune.tuner.racing.iterated import IteratedRace
-from racetune.tuner.runner import Runner
-from racetune.tuner.runs import Instance, Result, Run, Stop, Target
-from racetune.tuner.store import open_store
-from racetune.tuner.workers.base import Deliver
-from racetune.tuner.workers.local import Threads
-from racetune.tuner.workers.usage import read_usage
+from distributed import Client
 
-WORKERS = 32
+from racetune import Real, Space, tune
+
+WORKERS, PROCESSES = 32, 2
 SPACE = Space([Real(f"x{i}", 0, 1) for i in range(9)])
 
 
-class Sleeper(Target):
-    def __init__(self, median: float) -> None:
-        self._median = median
+def share_busy(name: str, median: float, **options: Any) -> float:
+    """By the target's own sleep, from the first run's start to the last one's end."""
 
-    def identity(self) -> dict[str, Any]:
-        return {}
+    def sleeper(config: dict[str, float], instance: int, seed: int) -> tuple[float, float]:
+        rng = random.Random(repr((config, seed)))
+        time.sleep(seconds := median * rng.lognormvariate(0, 0.8))
+        return sum((x - 0.3) ** 2 for x in config.values()) + rng.gauss(0, 0.3), seconds
 
-    def run(self, run: Run, stop: Stop) -> Result:
-        config: dict[str, Any] = run.candidate.config
-        rng = random.Random(repr((config, run.seed)))
-        time.sleep(self._median * rng.lognormvariate(0, 1))
-        return Result(sum((x - 0.3) ** 2 for x in config.values()) + rng.gauss(0, 0.3))
-
-
-class InstanceByInstance(Threads):
-    def make(
-        self, runs: Sequence[Run], deliver: Deliver, seconds: float | None = None, ahead: Sequence[Run] = ()
-    ) -> None:
-        for _, step in groupby(runs, key=lambda run: run.seed):
-            super().make(list(step), deliver, seconds)
-
-
-def seconds(target: Target, budget: int, sampler: str, workers: type[Threads], run_ahead: bool) -> float:
-    instances = [Instance(str(i), str(i), i) for i in range(50)]
-    job = Job(target=target, space=SPACE, instances=instances, budget=Budget(budget), sampler=sampler)
-    with (
-        open_store(None, job.setup()) as store,
-        Runner(
-            store, target, lambda: workers(target, WORKERS), Progress(), job.options.failures, run_ahead
-        ) as runner,
-    ):
-        start = time.perf_counter()
-        winner = IteratedRace(job, runner).run()[0]
-        elapsed = time.perf_counter() - start
-        how = "waiting" if workers is InstanceByInstance else "running ahead" if run_ahead else "as usual"
-        print(f"{sampler}, {how}: {elapsed:.1f} s, winner #{winner.id}. {read_usage(store)}", flush=True)
-    return elapsed
+    tuning = tune(sleeper, SPACE, range(50), **options)
+    assert tuning.usage
+    share = tuning.runs["time"].sum() / tuning.usage.available
+    print(f"{name:30}{tuning.background.clock:6.1f} s, {share:.0%} busy. {tuning.usage}", flush=True)
+    return share
 
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--median", type=float, default=0.1)
-    parser.add_argument("--budget", type=int, default=1000)
+    parser.add_argument("--median", type=float, default=0.5)
+    parser.add_argument("--budget", type=int, default=2000)
+    parser.add_argument("--all", action="store_true", help="also irace's sampler, and the ways that wait")
     args = parser.parse_args()
-    target, fast_enough = Sleeper(args.median), True
-    baseline = seconds(target, args.budget, "irace", InstanceByInstance, False)
-    for sampler in ("irace", "model"):
-        usual, ahead = (baseline / seconds(target, args.budget, sampler, Threads, on) for on in (False, True))
-        print(f"{sampler}: {usual:.1f} times as fast, and {ahead:.1f} times when running ahead")
-        fast_enough &= ahead >= 2
-    return fast_enough
+    local: dict[str, Any] = {"median": args.median, "budget": args.budget, "workers": WORKERS}
+    shares = [share_busy("model, asynchronous", asynchronous=True, **local)]
+    with Client(
+        n_workers=PROCESSES,
+        threads_per_worker=WORKERS // PROCESSES,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        silence_logs=logging.ERROR,
+    ) as client:
+        shares.append(share_busy("the same on Dask", asynchronous=True, **local | {"workers": client}))
+    if args.all:
+        share_busy("model", **local)
+        share_busy("irace", sampler="irace", **local)
+        share_busy("irace, running ahead", sampler="irace", run_ahead=True, **local)
+        share_busy("irace, asynchronous", sampler="irace", asynchronous=True, **local)
+    return min(shares) >= 0.85
 
 
 if __name__ == "__main__":

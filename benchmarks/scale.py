@@ -1,6 +1,6 @@
 """What a run costs the coordinator, how a tuning grows with its budget, and how busy Dask's workers stay.
 
-    python benchmarks/scale.py [overhead] [growth] [dask] [dask-tuning] [--sampler NAME]
+    python benchmarks/scale.py [overhead] [growth] [dask] [dask-tuning] [--sampler NAME] [--asynchronous]
 
 The exit status is 1 if a target is missed: 0.3 ms a run on local workers; linear growth from 10,000 to
 100,000 runs, with a quarter to spare for noise; resuming within 30 s; 64 Dask threads 80 % busy.
@@ -11,24 +11,26 @@ import logging
 import multiprocessing
 import random
 import resource
+import sqlite3
 import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from racetune import Real, Space
-from racetune.studies.tuning.study import Study, carry_out
+from racetune.studies.tuning.study import Study, run_study
 from racetune.tuner.budget import Budget
 from racetune.tuner.failures import FailurePolicy
 from racetune.tuner.job import Job
+from racetune.tuner.options import Options
 from racetune.tuner.progress import Progress
 from racetune.tuner.runner import Runner
 from racetune.tuner.runs import Instance, Result, Run, Stop, Target
-from racetune.tuner.store import open_store
+from racetune.tuner.store import Phase, open_store
 from racetune.tuner.targets.function import FunctionTarget
 from racetune.tuner.workers import Where, backend_of
 
@@ -70,10 +72,10 @@ def stream(target: Target, where: Where, runs: int, together: int) -> tuple[floa
     with runner_on_disk(target, where) as runner:
         (candidate,) = runner.store.candidates([{"x": 0.5}])
         asked = [Run(candidate, INSTANCES[0], seed) for seed in range(runs + THREADS)]
-        runner.answer(asked[runs:], "warming up")
+        runner.answer(asked[runs:], Phase.BENCHMARK)
         clock, cpu, inside = time.perf_counter(), time.process_time(), 0.0
         for start in range(0, runs, together):
-            answers = runner.answer(asked[start : min(runs, start + together)], "scale")
+            answers = runner.answer(asked[start : min(runs, start + together)], Phase.BENCHMARK)
             inside += sum(result.seconds for result in answers.results)
         return (time.perf_counter() - clock) / runs, (time.process_time() - cpu) / runs, inside / runs
 
@@ -89,37 +91,39 @@ def overhead() -> bool:
     return max(costs.values()) < 0.3e-3
 
 
-def study(budget: int, sampler: str, seconds: float = 0) -> Study:
-    job = Job(
-        target=Sleeper(seconds), space=SPACE, instances=INSTANCES, budget=Budget(budget), sampler=sampler
+def study(budget: int, sampler: str, seconds: float = 0, **more: Any) -> Study:
+    options = Options(**{"budget": Budget(budget), "sampler": sampler, "workers": 2} | more)
+    return Study(
+        Job(target=Sleeper(seconds), space=SPACE, instances=INSTANCES, options=options), "scale", "scale"
     )
-    return Study(job, "scale", "scale")
 
 
-def tuning_cost(budget: int, sampler: str, folder: str) -> tuple[float, float]:
+def tuning_cost(budget: int, sampler: str, folder: str, asynchronous: bool) -> tuple[float, float]:
     """Seconds, and the megabytes that it adds to the peak of a process that has made a small tuning."""
 
     def peak() -> float:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
-    carry_out(study(200, sampler), None, 2, Progress())
+    run_study(study(200, sampler), Progress())
     start, before = time.perf_counter(), peak()
-    carry_out(study(budget, sampler), folder, 2, Progress(), report=False)
+    run_study(study(budget, sampler, out=folder, asynchronous=asynchronous), Progress())
     return time.perf_counter() - start, peak() - before
 
 
-def growth(sampler: str) -> bool:
+def growth(sampler: str, asynchronous: bool) -> bool:
     costs = []
     context = multiprocessing.get_context("spawn")
     for budget in (10_000, 100_000):
         with TemporaryDirectory() as folder, ProcessPoolExecutor(1, context, max_tasks_per_child=1) as fresh:
-            (seconds, megabytes), (resuming, _) = (
-                fresh.submit(tuning_cost, budget, sampler, folder).result() for _ in range(2)
-            )
+            arguments = budget, sampler, folder, asynchronous
+            seconds, megabytes = fresh.submit(tuning_cost, *arguments).result()
+            with closing(sqlite3.connect(Path(folder, "store.sqlite"), isolation_level=None)) as store:
+                store.execute("DELETE FROM notes WHERE name = 'answer'")  # or nothing would be replayed
+            resuming, _ = fresh.submit(tuning_cost, *arguments).result()
             size = Path(folder, "store.sqlite").stat().st_size / 1e6
         print(
             f"{budget:,} runs, sampler {sampler}: {seconds:.1f} s, {megabytes:.0f} MB of memory, "
-            f"a store of {size:.1f} MB; resuming at the end {resuming:.1f} s",
+            f"a store of {size:.1f} MB; resuming just before the end {resuming:.1f} s",
             flush=True,
         )
         costs.append((seconds, megabytes, resuming))
@@ -160,7 +164,7 @@ def dask() -> bool:
 def dask_tuning(sampler: str) -> bool:
     with cluster() as client:
         stream(Sleeper(0.1), client, THREADS, THREADS)  # so that the workers have imported racetune
-        usage = carry_out(study(10_000, sampler, 0.25), None, client, Progress(), run_ahead=True).usage
+        usage = run_study(study(10_000, sampler, 0.25, workers=client, run_ahead=True), Progress()).usage
     assert usage
     print(f"{THREADS} threads, a tuning of 10,000 runs of 0.25 s, sampler {sampler}, running ahead. {usage}")
     return usage.utilisation >= 0.8
@@ -169,13 +173,14 @@ def dask_tuning(sampler: str) -> bool:
 def main() -> bool:
     parts = {
         "overhead": overhead,
-        "growth": lambda: growth(args.sampler),
+        "growth": lambda: growth(args.sampler, args.asynchronous),
         "dask": dask,
         "dask-tuning": lambda: dask_tuning(args.sampler),
     }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--sampler", default="model")
+    parser.add_argument("--asynchronous", action="store_true", help="for growth")
     args = parser.parse_args()
     return all([parts[name]() for name in args.parts])  # noqa: C419 (every part runs)
 

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections import defaultdict
 from graphlib import TopologicalSorter
 
 import pytest
@@ -55,12 +56,43 @@ def imported_files(file):
         yield next(each for each in candidates if each.is_file())
 
 
-def test_spaces_and_the_readers_of_irace_import_in_one_direction():
-    space, irace = ROOT / "tuner/space", ROOT / "tuner/irace"
-    imports = {file: set(imported_files(file)) for folder in (space, irace) for file in folder.rglob("*.py")}
-    for file in space.rglob("*.py"):
-        assert not any(each.is_relative_to(irace) for each in imports[file]), file
-    TopologicalSorter(imports).prepare()  # raises on a circle
+SOURCES = [file for folder in MAY_IMPORT for file in (ROOT / folder).rglob("*.py")]
+
+
+def part_of(file):
+    """The subpackage of a top folder, or a module that stands alone in one."""
+    return file.relative_to(ROOT).parts[:2]
+
+
+@pytest.mark.parametrize("unit", [lambda file: file, part_of], ids=["files", "parts"])
+def test_no_imports_of_the_tuner_or_its_users_go_in_a_circle(unit):
+    """Imports inside functions and for annotations count too."""
+    imports = defaultdict(set)
+    for file in (file for file in SOURCES if part_of(file)[0] in ("tuner", "studies", "cli")):
+        imports[unit(file)] |= {unit(each) for each in imported_files(file)} - {unit(file)}
+    assert len(list(TopologicalSorter(imports).static_order())) > 50  # it raises on a circle
+
+
+@pytest.mark.parametrize(
+    ("folder", "unknown_to_it"),
+    [
+        ("racing", {"store", "workers", "runner.py", "driving"}),
+        ("samplers", {"racing", "store", "workers", "runner.py", "driving"}),
+    ],
+)
+def test_schedules_and_samplers_know_nothing_of_the_store_or_the_workers(folder, unknown_to_it):
+    for file in (ROOT / "tuner" / folder).rglob("*.py"):
+        assert not {part_of(each)[-1] for each in imported_files(file)} & unknown_to_it, file
+
+
+def test_a_class_of_the_tuner_shares_its_name_with_no_other():
+    homes = defaultdict(list)
+    for file in SOURCES:
+        for node in ast.parse(file.read_bytes()).body:
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(part_of(file)[0])
+    assert not {name for name, folders in homes.items() if len(folders) > 1 and "tuner" in folders}
+    assert homes["History"] == ["tuner"]
 
 
 def modules_after(code):

@@ -1,5 +1,6 @@
 """Small targets and shortcuts for the tests of the tuner."""
 
+import math
 import random
 import sqlite3
 import threading
@@ -132,3 +133,37 @@ def collected(workers, count, seconds=60):
         if ended := workers.collect(left):
             count -= 1
             yield ended
+
+
+def plain_bowl(config, instance, seed):
+    """As a user's function."""
+    distance = (config["x"] - 0.3) ** 2 + (config["y"] - 0.7) ** 2
+    return (1 + distance + 0.02 * noise(config["x"], config["y"], seed)) * 10.0 ** (instance % 5)
+
+
+def miss(config):
+    return math.hypot(config["x"] - 0.3, config["y"] - 0.7)
+
+
+def tell_bowl(tuner, run):
+    tuner.tell(run, plain_bowl(run.config, run.instance, run.seed))
+
+
+def drive(tuner_now, in_flight=1, tell=tell_bowl, seed=0, results=math.inf):
+    """Keep so many runs under way, and end them in a random order. Returns all that were handed out.
+
+    `tuner_now` gives the Tuner for each call, and may make a new one.
+    """
+    rng, asked, under_way = random.Random(seed), [], tuner_now().pending
+    while results and not tuner_now().done:
+        while len(under_way) < in_flight and (run := tuner_now().ask()):
+            asked.append(run)
+            under_way.append(run)
+        if under_way:
+            tell(tuner_now(), under_way.pop(rng.randrange(len(under_way))))
+        results -= 1
+    return asked
+
+
+def table_of(tuning):
+    return tuning.runs.drop(columns=["seconds"]).to_csv()

@@ -15,6 +15,7 @@ class Purpose(NamedTuple):
 
     job: str  # tuning, test, benchmark or reproduction
     seed: int
+    target: dict[str, Any]  # the identity of what is tuned or tested; else empty
 
 
 class TuningSetup(NamedTuple):

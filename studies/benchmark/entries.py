@@ -99,8 +99,8 @@ def _tuned(text: str) -> Entry:
     path = user_path(text)
     folder = path.parent if path.name == "best.json" else path
     with read_store(folder) as store:
-        is_tuning = store.get(notes.PURPOSE).job == "tuning"
-        name = store.get(notes.TUNING_SETUP).target.get("algorithm") if is_tuning else None
+        purpose = store.get(notes.PURPOSE)
+    name = purpose.target.get("algorithm") if purpose.job == "tuning" else None
     if name is None:
         raise InputError(f"{folder} is not the tuning of a built-in optimiser. Give one of `tune --suite`.")
     algorithm, file = get_algorithm(name), folder / "best.json"

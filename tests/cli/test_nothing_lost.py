@@ -212,7 +212,7 @@ def overwrite_a_page(file):
         (partial(execute, statement="DROP TABLE runs"), "is damaged"),
         (partial(execute, statement="UPDATE notes SET value = '{'"), "is damaged"),
         (partial(execute, statement="PRAGMA application_id = 7"), "is not a store of racetune"),
-        (partial(execute, statement="PRAGMA user_version = 2"), "has format 2"),
+        (partial(execute, statement="PRAGMA user_version = 99"), "has format 99"),
     ],
 )
 def test_commands_refuse_an_unusable_store_by_name_and_leave_it_untouched(spoil, words):

@@ -8,7 +8,7 @@ from ..batch import Batch
 from ..failures import FailureWatch
 from ..history import History, Trial
 from ..job import Job
-from ..racing.requests import RaceEnd, Scores, Trials, Wait
+from ..racing.requests import MakeRuns, RaceEnd, ScoreRuns, Wait
 from ..racing.schedule import Schedule
 from ..runs import Result, Run, RunKey
 
@@ -53,15 +53,15 @@ class Dispatcher:
             self.run_out_of_time()
         while not (self.queue or self._is_blocked() or self.done):
             match next(self._requests, None):
-                case Trials() as request:
+                case MakeRuns() as request:
                     self._accept(request)
-                case Scores(rivals, pair) if self._has_scores:
+                case ScoreRuns(rivals, pair) if self._has_scores:
                     ran = [c for c in rivals if (o := self.history.outcome(c, pair.position)) and o.ran_well]
                     ids = tuple(candidate.id for candidate in ran)
                     self._scorings.extend(Run(c, pair.instance, pair.seed, rivals=ids) for c in ran)
                     self._next_scoring()
                 case Wait() if self._held:
-                    self._accept(Trials([]))
+                    self._accept(MakeRuns([]))
                 case Wait():
                     assert self.in_flight, "the schedule waits, but no run is under way"
                     self._is_waiting = True
@@ -131,7 +131,7 @@ class Dispatcher:
             return self._is_waiting or bool(self._scorings)
         return bool(self.in_flight)
 
-    def _accept(self, request: Trials) -> None:
+    def _accept(self, request: MakeRuns) -> None:
         history, left = self.history, self.history.runs_left
         trials = [t for t in request.trials if t.pair.position not in history.asked(t.candidate)]
         if history.budget.unit == "runs" or history.is_out_of_time:

@@ -100,7 +100,7 @@ class Driver(RunSource):
                 self._made_ahead.remove(run.key)
                 result = self._store.result(run)
                 assert result
-                self.tell(run, result._replace(clock=self._store.now()))
+                self.tell(run, result)
             runs += self._hand_out(most - len(runs))
         return runs
 

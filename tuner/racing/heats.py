@@ -20,7 +20,7 @@ from .allocation import Allocation
 from .final import StagedFinalRace
 from .race import RaceResult
 from .ranking import ranked
-from .requests import Requests, Trials, Wait, all_results, probe
+from .requests import MakeRuns, Requests, Wait, all_results, probe
 from .schedule import Schedule
 
 _OPENING_SHARE = 0.08  # of the runs, spread evenly over the space
@@ -148,7 +148,7 @@ class HeatSchedule(Schedule):
         wanted = [(c, max(0, each - len(history.asked(c)))) for c in newcomers]
         wanted += [(leader, plan.runs_each) for leader in self.elites]
         trials = self._allocation.trials(wanted, rng)[: int(history.runs_left)]
-        yield Trials(trials)
+        yield MakeRuns(trials)
         return [trial.pair for trial in trials]
 
     def _end_heat(self, newcomers: Sequence[Candidate], pairs: Sequence[Pair]) -> Requests:

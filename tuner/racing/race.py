@@ -15,7 +15,7 @@ from ..stream import Pair
 from .capping import capped, undominated
 from .elimination import decide
 from .ranking import ranked
-from .requests import Requests, Scores, Trials, Wait, all_results, probe
+from .requests import MakeRuns, Requests, ScoreRuns, Wait, all_results, probe
 
 _SHARE_AHEAD = 0.25  # of a later step, asked for at a time; the next test may make the rest needless
 
@@ -109,14 +109,14 @@ class Race:
         history, (pair,) = self._history, self._upcoming(1)
         self._begun.add(pair.position)
         if not self._pacemakers() and (certain := self._certain_trials()):
-            yield Trials(certain, likely=self._likely_trials())
+            yield MakeRuns(certain, likely=self._likely_trials())
         while not self._bring_complete_pair_forward():
             if not history.is_spent and (ready := self._ready(pair)):
-                yield Trials(ready, reserve=len(self._missing([pair])))
+                yield MakeRuns(ready, reserve=len(self._missing([pair])))
             elif not history.is_waiting:
                 return False
             else:
-                yield Trials(ahead) if (ahead := self._trials_ahead()) else Wait()
+                yield MakeRuns(ahead) if (ahead := self._trials_ahead()) else Wait()
         return True
 
     def _certain_trials(self) -> list[Trial]:
@@ -185,7 +185,7 @@ class Race:
         history, (pair,) = self._history, self._upcoming(1)
         if history.is_spent:  # so nothing is saved by deciding early
             yield from all_results(history)
-        yield Scores(self._alive, pair)
+        yield ScoreRuns(self._alive, pair)
         self._step += 1
         self._begun.remove(pair.position)
         has_news = any(pair.position not in self._old_results[candidate.id] for candidate in self._alive)

@@ -14,7 +14,7 @@ from ..runs import Candidate
 from ..stream import Pair
 
 
-class Trials(NamedTuple):
+class MakeRuns(NamedTuple):
     """Make these. The driver leaves out any that are not new, or that the budget cannot pay for."""
 
     trials: Sequence[Trial]
@@ -23,7 +23,7 @@ class Trials(NamedTuple):
     is_probe: bool = False
 
 
-class Scores(NamedTuple):
+class ScoreRuns(NamedTuple):
     """Have the target compute the costs of finished runs on one pair, from all of them together."""
 
     rivals: Sequence[Candidate]
@@ -40,7 +40,7 @@ class RaceEnd(NamedTuple):
     survivors: int
 
 
-Requests = Iterator[Trials | Scores | Wait | RaceEnd]
+Requests = Iterator[MakeRuns | ScoreRuns | Wait | RaceEnd]
 
 
 def all_results(history: History) -> Requests:
@@ -56,6 +56,6 @@ def probe(history: History, candidates: Sequence[Candidate], pairs: Sequence[Pai
     for attempt in range(OPENING_FAILURES):
         if history.has_success or history.rejected or history.runs_left < 1 or history.is_waiting:
             return
-        yield Trials(
+        yield MakeRuns(
             [Trial(candidates[attempt % len(candidates)], pairs[attempt % len(pairs)])], is_probe=True
         )

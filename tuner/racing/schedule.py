@@ -15,7 +15,7 @@ from ..stream import Stream
 from .plan import usual_count
 from .proposer import Proposer
 from .race import RaceResult
-from .requests import RaceEnd, Requests, Scores, Trials, Wait, all_results, probe
+from .requests import MakeRuns, RaceEnd, Requests, ScoreRuns, Wait, all_results, probe
 
 
 class Schedule(ABC):
@@ -78,8 +78,8 @@ class Schedule(ABC):
             used = history.budget.share_used(history.spending)
             if used >= 1 or (done >= 2 and used * (done + 1) / done > settings.estimation_share):
                 break
-            yield Trials([Trial(pilot, pair) for pair in pairs])
-            yield from (Scores(pilots, pair) for pair in pairs)
+            yield MakeRuns([Trial(pilot, pair) for pair in pairs])
+            yield from (ScoreRuns(pilots, pair) for pair in pairs)
         while history.is_waiting and not history.spending.ended:
             yield Wait()
         if not history.spending.ended:

@@ -110,7 +110,7 @@ def race(number: int) -> Note[RaceRecord]:
 
 # The set-up is written and compared whole, as plain values. The next two are ways to read it.
 SETUP = Note[dict[str, Any]]("setup", _same)
-PURPOSE = Note[Purpose]("setup", lambda kept: Purpose(kept["job"], kept.get("seed")))
+PURPOSE = Note[Purpose]("setup", lambda kept: Purpose(kept["job"], kept.get("seed"), kept.get("target", {})))
 TUNING_SETUP = Note[TuningSetup]("setup", _tuning_setup)
 
 STUDY = Note[StudyRecord]("study", lambda kept: StudyRecord(**kept), _fields)

@@ -91,8 +91,8 @@ class Record(Progress):
     def say(self, message):
         self.lines.append(message)
 
-    def ran(self, stored):
-        self.made += not stored
+    def ran(self):
+        self.made += 1
 
 
 def reproduced(name, workers=1, **scope):

@@ -12,7 +12,7 @@ def test_the_plan_shrinks_exactly_below_the_budget_that_irace_refuses(parameters
 
 
 def test_race_sizes_follow_irace():
-    plan = IterationPlan(RaceSettings(), parameters=11, runs=1000, entries=None)
+    plan = IterationPlan(RaceSettings(), parameters=11, runs=1000, pairs=None)
     assert (plan.planned, plan.elites) == (5, 5)
     first = plan.first_stage(1000)
     assert (first.allowance, first.size) == (200, 33)

@@ -12,7 +12,7 @@ from racetune.tuner.driving.dispatcher import Dispatcher
 from racetune.tuner.history import History, Trial
 from racetune.tuner.racing.capping import time_bound
 from racetune.tuner.racing.race import Race
-from racetune.tuner.racing.requests import Trials
+from racetune.tuner.racing.requests import MakeRuns
 from racetune.tuner.runs import Candidate, Result
 from racetune.tuner.stream import Stream
 from tuning_kit import Recording, job_for
@@ -27,7 +27,7 @@ class Bench:
         self.stream = Stream(self.job.instances, settings, 1, False)
 
     def make_elite(self, n, results):
-        self.serve(iter([Trials([Trial(self.entrants[n], pair) for pair in self.stream.first(results)])]))
+        self.serve(iter([MakeRuns([Trial(self.entrants[n], pair) for pair in self.stream.first(results)])]))
 
     def race(self, min_survivors=1, allowance=10_000, required=0):
         history, order, results = self.history, self.stream.onwards(0), []
