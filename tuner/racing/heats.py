@@ -163,7 +163,7 @@ class HeatSchedule(Schedule):
     def _final_race(self, was_interrupted: bool) -> Generator[Any, None, RaceResult]:
         history, settings = self._history, self._settings
         count = max(_finalists(history.runs_left), settings.min_survivors or 0)
-        finalists = self._best(list(history.candidates.values()), count)
+        finalists = self._nominated(count)
         # The model is slow to believe in a lone good point, and the user may have given one.
         starters = [c for c in history.candidates.values() if c.config in self._job.starters]
         seeded = self._best(starters, 1) if starters else []
@@ -182,9 +182,20 @@ class HeatSchedule(Schedule):
             return result._replace(survivors=self._best(result.survivors, len(result.survivors)))
         return result
 
+    def _nominated(self, count: int) -> list[Candidate]:
+        """A warm start has a say in who enters the final race, but none in who wins it."""
+        everyone, guide = list(self._history.candidates.values()), self._proposer.guide
+        if guide is self._model or self._is_all_known(everyone):
+            return self._best(everyone, count)
+        return guide.best(everyone, count)
+
+    def _is_all_known(self, among: Sequence[Candidate]) -> bool:
+        """Whether they have run on every instance of a deterministic target, which leaves nothing to guess."""
+        return all(len(self._history.outcomes[c.id]) == self._stream.length for c in among)
+
     def _best(self, among: Sequence[Candidate], count: int) -> list[Candidate]:
         history = self._history
-        if all(len(history.outcomes[c.id]) == self._stream.length for c in among):  # nothing is left to guess
+        if self._is_all_known(among):
             return ranked(history, (c for c in among if c.id not in history.rejected))[:count]
         return self._model.best(among, count)
 

@@ -16,7 +16,9 @@ from ..seeds import generator
 from ..space import Configuration
 
 _PATIENCE = 20_000  # forbidden or known points in a row
-_WARM_SHARE = 0.5  # of the first newcomers; the others are spread evenly, in case the earlier tuning misleads
+_WARM_SHARE = (
+    0.25  # of the first newcomers; the others are spread evenly, in case the earlier tuning misleads
+)
 
 
 class Proposer:
@@ -35,9 +37,9 @@ class Proposer:
         self._cache = cache
         self._number = number
         self._warm = warm
-        # The schedule's own model never sees earlier runs, so they cannot decide who wins.
-        guide = QualityModel(job.space, history, cache, job.options.seed, warm) if warm else model
-        self._sampler = _sampler(job, guide)
+        # Earlier runs guide the search through a model of their own, so that they cannot decide who wins.
+        self.guide = QualityModel(job.space, history, cache, job.options.seed, warm) if warm else model
+        self._sampler = _sampler(job, self.guide)
         self._rounds = history.spending.runs  # so that a history that is taken up gets new random streams
 
     def newcomers(

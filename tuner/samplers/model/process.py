@@ -104,13 +104,17 @@ def fit(
     runs: Observations,
     start: Floats | None = None,
     steps: int = 30,
+    prior: Floats | None = None,
 ) -> Floats:
-    """The most probable log-hyperparameters, or as near as `steps` evaluations get from `start`."""
-    kernel, (means, _) = Kernel(levels, points), prior_logs(len(levels))
+    """The most probable log-hyperparameters, or as near as `steps` evaluations get from `start`.
+
+    `prior` replaces the usual means of their prior.
+    """
+    kernel, means = Kernel(levels, points), prior_logs(len(levels))[0] if prior is None else prior
     return optimize.minimize(
         improbability,
         means if start is None else start,
-        args=(kernel, kernel.features(points), summarise(runs, len(points))),
+        args=(kernel, kernel.features(points), summarise(runs, len(points)), prior),
         jac=True,
         method="L-BFGS-B",
         bounds=np.column_stack([means - _PRIOR_REACH, means + _PRIOR_REACH]),
@@ -118,7 +122,9 @@ def fit(
     ).x
 
 
-def improbability(logs: Floats, kernel: Kernel, features: Features, summary: Summary) -> tuple[float, Floats]:
+def improbability(
+    logs: Floats, kernel: Kernel, features: Features, summary: Summary, prior: Floats | None = None
+) -> tuple[float, Floats]:
     """The negative log posterior of the hyperparameters, up to a constant, and its gradient."""
     hyper, parameters = Hyperparameters.from_logs(logs), features.offsets.shape[1]
     places, effects = kernel.embed(features, hyper)
@@ -150,7 +156,7 @@ def improbability(logs: Floats, kernel: Kernel, features: Features, summary: Sum
     deviance = summary.estimates @ weights + 2 * np.log(factor.diagonal()).sum()
     deviance += summary.freedom * logs[-1] + summary.residual / hyper.noise
     means, deviations = prior_logs(parameters)
-    z = (logs - means) / deviations
+    z = (logs - (means if prior is None else prior)) / deviations
     return float(deviance + z @ z) / 2, np.concatenate([by_relevance, by_variance]) / 2 + z / deviations
 
 

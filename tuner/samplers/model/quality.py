@@ -46,7 +46,7 @@ class QualityModel:
         self._history = history
         self._cache = cache
         self._warm = warm
-        self._fits = "model/warm fits" if warm else "model/fits"  # [runs so far, log-hyperparameters] of each
+        self._prefix = "warm model" if warm else "model"  # of its names in the cache
         self._expected = np.empty(0)  # by the warm start, of `history.candidates`
         self._seed = seed
         self._points = self.encoding.encode([])  # of `history.candidates`
@@ -60,7 +60,7 @@ class QualityModel:
             posterior = self.posterior()
             return (sorted(allowed, key=posterior.qualities.__getitem__) if posterior else [*allowed])[:count]
 
-        name = f"model/best/{self._history.spending.ended}/{count} of {crc32(repr([*allowed]).encode()):x}"
+        name = f"{self._prefix}/best/{self._history.spending.ended}/{count} of {crc32(repr([*allowed]).encode()):x}"
         return [allowed[id] for id in self._cache.recall(name, choose) if id in allowed]
 
     def sharpness(self) -> dict[str, float]:
@@ -80,7 +80,7 @@ class QualityModel:
             found = agreement / (np.bincount(instances[pairs], expected**2) + prior)
             return dict(zip(keys.tolist(), np.abs(found).clip(0.2, 2).round(2).tolist(), strict=True))
 
-        return self._cache.recall(f"model/sharpness/{self._history.spending.ended}", slopes)
+        return self._cache.recall(f"{self._prefix}/sharpness/{self._history.spending.ended}", slopes)
 
     def chance_of_beating(self, a: Candidate, b: Candidate) -> float:
         def chance() -> float:
@@ -90,7 +90,9 @@ class QualityModel:
                     return 0.5
                 return posterior.process.chance_lower(posterior.rows[a.id], posterior.rows[b.id])
 
-        return self._cache.recall(f"model/chance/{self._history.spending.ended}/{a.id} {b.id}", chance)
+        return self._cache.recall(
+            f"{self._prefix}/chance/{self._history.spending.ended}/{a.id} {b.id}", chance
+        )
 
     def posterior(self) -> Posterior | None:
         """None while no pair has told any two configurations apart."""
@@ -118,7 +120,7 @@ class QualityModel:
             trust = trust_in(self._expected, runs)
             trend = trust * self._expected
             runs = runs._replace(scores=runs.scores - trend[runs.candidates])
-        logs = self._hyperparameters(runs, rng)
+        logs = self._hyperparameters(runs, rng, self._warm and self._warm.prior(trust))
         rows = worth_modelling(runs, np.isin(ids, [candidate.id for candidate in including]), rng)
         process = GaussianProcess(points[rows], self.encoding.levels, runs.only(rows), logs)
         qualities = np.empty(len(ids))
@@ -136,14 +138,15 @@ class QualityModel:
             trust,
         )
 
-    def _hyperparameters(self, runs: Observations, rng: np.random.Generator) -> Floats:
-        spent, fits = self._history.spending.ended, self._cache.get(self._fits) or []
+    def _hyperparameters(self, runs: Observations, rng: np.random.Generator, prior: Floats | None) -> Floats:
+        name = f"{self._prefix}/fits"  # [runs so far, log-hyperparameters] of each
+        spent, fits = self._history.spending.ended, self._cache.get(name) or []
         rows = np.sort(rng.permutation(np.unique(runs.candidates))[:_MOST_FITTED])
         if not fits or spent >= _REFIT_GROWTH * fits[-1][0]:
             start = np.array(fits[-1][1]) if fits else None
             steps = _FIT_STEPS if fits or len(self._history.races) < 2 else _LATE_FIT_STEPS
-            logs = fit(self._points[rows], self.encoding.levels, runs.only(rows), start, steps)
-            self._cache.put(self._fits, fits := [*fits, [spent, logs.tolist()]])
+            logs = fit(self._points[rows], self.encoding.levels, runs.only(rows), start, steps, prior)
+            self._cache.put(name, fits := [*fits, [spent, logs.tolist()]])
         return np.array(fits[-1][1])
 
 

@@ -11,11 +11,12 @@ from ...seeds import generator
 from ...space import Configuration, Integer, Parameter, Real, Space, Value
 from ..scores import Observations
 from .encoding import Encoding, Floats
-from .process import GaussianProcess, fit, one_blas_thread
+from .process import GaussianProcess, fit, one_blas_thread, prior_logs
 
 _MOST_FITTED = 400  # configurations; the cost grows with the cube
 _USUAL_TRUST, _TRUST_SPREAD = 0.8, 0.5  # before any run
 _MOST_TRUST = 1.5
+_UNEXPLAINED = 0.3  # of the qualities' variance, expected to remain beside a trend that is fully trusted
 
 
 class WarmStart:
@@ -32,6 +33,17 @@ class WarmStart:
         return self._process.mean(
             np.array([self._earlier_point(c) for c in configs]).reshape(-1, self._width)
         )
+
+    def prior(self, trust: float) -> Floats:
+        """Log-hyperparameters for what the trend leaves: less variance, in the parameters that mattered."""
+        usual, _ = prior_logs(len(self._space.free))
+        names = [parameter.name for parameter in self._earlier.space.free]
+        relevance = dict(zip(names, np.log(self._process.hyper.relevance), strict=True))
+        trusted = usual.copy()
+        for column, parameter in enumerate(self._space.free):
+            trusted[column] = relevance.get(parameter.name, usual[column])
+        trusted[-4:-2] += np.log(_UNEXPLAINED)  # the joint and the additive term
+        return usual + min(1.0, trust) * (trusted - usual)
 
     def best(self, rng: np.random.Generator) -> Iterator[Configuration]:
         """The earlier configurations, best first, moved into the new space. What they lack is drawn."""
