@@ -79,6 +79,14 @@ class History:
         """None until that run has been heard."""
         return self.outcomes[candidate.id].get(position) or self.unscored[candidate.id].get(position)
 
+    def under_way(self) -> set[tuple[int, int]]:
+        """The candidate and the pair of each run that has not been heard."""
+        return {
+            (id, position)
+            for id, asked in self._asked.items()
+            for position in asked - self.outcomes[id].keys() - self.unscored[id].keys()
+        }
+
     def pair_named(self, instance: str, seed: int) -> Pair | None:
         return self._named_pairs.get((instance, seed))
 

@@ -5,23 +5,23 @@ import os
 import threading
 import weakref
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from ..._errors import InputError
+from ..._errors import InputError, WorkError
 from ...stats.formatting import listed
 from ...tuner.driving import Driver, is_finished
 from ...tuner.options import Options, ScheduleName
 from ...tuner.progress import Progress
-from ...tuner.runs import Result, Run
+from ...tuner.runs import Result, Run, config_key
 from ...tuner.samplers import DEFAULT_SAMPLER
 from ...tuner.seeds import DEFAULT_SEED
 from ...tuner.settings import RaceSettings
 from ...tuner.space import Configuration, Space
 from ...tuner.space.base import shown
-from ...tuner.store import claim, reopened
+from ...tuner.store import claim, notes, reopened
 from ...tuner.targets.external import told_result
 from ..output_folder import harmless, remove_report
 from ..tuning.files import write_files
@@ -47,6 +47,7 @@ class PendingRun:
     instance: Any
     seed: int
     bound: float | None  # the time after which it should give up, if there is a cutoff
+    _key: str = field(default="", repr=False)  # tells it from a run of another tuning with the same id
 
 
 class Tuner:
@@ -99,12 +100,14 @@ class Tuner:
         self._folder = folder and folder.absolute()  # the caller may change its working folder
         self._lock = threading.Lock()
         self._driver: Driver | None = None  # None if the tuning was finished when it was loaded
+        self._again: set[int] = set()  # the IDs of the runs to hand out once more
         self._revision: object = None  # of the store, when the driver last agreed with it
         with ExitStack() as opened:
             self._store = opened.enter_context(store_of(study.job, self._folder, _PATIENCE))
             if self._folder is None:
                 weakref.finalize(self, opened.pop_all().close)
-            self._load()
+            with suppress(WorkError):  # `ask` and `done` will raise it, but `result` may still have an answer
+                self._load()
 
     @property
     def done(self) -> bool:
@@ -123,7 +126,8 @@ class Tuner:
         with self._turn() as driver:
             if driver is None or not (runs := driver.ask(1)):
                 return None
-            return _pending_run(driver.id_of(runs[0]), runs[0])
+            self._again.discard(id := driver.id_of(runs[0]))
+            return _pending_run(id, runs[0])
 
     def tell(
         self,
@@ -153,6 +157,7 @@ class Tuner:
             runs = [self._pending(run)] if run is not None else driver.pending.values() if driver else []
             if driver:
                 driver.ask_again(runs)
+                self._again.update(map(driver.id_of, runs))
 
     def result(self) -> Tuning:
         """The answer or, before the end, the best so far. It renews the files in `out`."""
@@ -184,7 +189,7 @@ class Tuner:
         id = given.id if isinstance(given, PendingRun) else given
         id = int(id) if isinstance(id, Integral) and not isinstance(id, bool) else None
         run = self._driver.pending_run(id) if id and self._driver else None
-        if run and not (isinstance(given, PendingRun) and given.seed != run.seed):
+        if run and not (isinstance(given, PendingRun) and given._key != _key(run)):
             return run
         ids = [str(id) for id in (self._driver.pending if self._driver else ())]
         waiting = f"Pending: {listed(ids, 8)}." if ids else "No run is pending."
@@ -224,9 +229,11 @@ class Tuner:
         claim(store, self._folder, job.setup(), ["target"] if self._options.same_target else [])
         finished = is_finished(store, self._options.budget)
         self._study.keep(store, external=True)
-        if self._folder and not finished:
+        if self._folder and self._options.budget.amount not in (store.read(notes.BUDGETS) or ()):
             remove_report(self._folder)
         self._driver = None if finished else Driver(job, store, _Warnings(), watch=None)
+        if self._driver:
+            self._driver.ask_again(run for id, run in self._driver.pending.items() if id in self._again)
         self._revision = store.revision()
 
 
@@ -236,4 +243,8 @@ class _Warnings(Progress):
 
 
 def _pending_run(id: int, run: Run) -> PendingRun:
-    return PendingRun(id, dict(run.candidate.config), run.instance.value, run.seed, run.bound)
+    return PendingRun(id, dict(run.candidate.config), run.instance.value, run.seed, run.bound, _key(run))
+
+
+def _key(run: Run) -> str:
+    return f"{run.key} {config_key(run.candidate.config)}"

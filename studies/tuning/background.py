@@ -26,7 +26,10 @@ class Background:
         # An answer for a smaller budget is out of date while the tuning is extended.
         finished = answer is not None and answer.budget == history.budget.amount
         if not (finished or history.leaders()):
-            raise InputError("This tuning has no results yet: no run has succeeded. Let it make some runs.")
+            raise InputError(
+                "This tuning has no results yet: no configuration has run without failing or being rejected. "
+                "Let it go on."
+            )
         spending: dict[str, tuple[int, float]] = {}
         for run in sorted(stored, key=lambda run: run.result.clock):
             runs, seconds = spending.get(run.phase, (0, 0.0))

@@ -193,7 +193,9 @@ class Dispatcher:
         if not self.history.has_success:
             if self._watch and self._watch.failed:
                 raise self._watch.give_up()
-            raise WorkError("Every run failed, so there is no answer. Mend the cause, and start again.")
+            raise WorkError(
+                "Every run failed, so there is no answer. Mend the cause, and use another folder."
+            )
         self.done = True
 
     def _run(self, trial: Trial) -> Run:

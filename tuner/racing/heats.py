@@ -28,6 +28,7 @@ _FINAL_SHARE = 0.07
 _RUNS_PER_FINALIST = 10
 _MOST_FINALISTS = 16
 _LARGEST_OPENING = 400  # configurations
+_FEW = 0.1  # runs under way, as a share of those that have ended
 
 
 class HeatPlan(NamedTuple):
@@ -83,6 +84,7 @@ class HeatSchedule(Schedule):
             yield from self._end_heat(self._unraced(), [])
         yield from self._run_pilots()
         yield from self._heats()
+        yield from self._await_late_entrants()
         if history.is_waiting and not self._has_final_race():
             yield from all_results(history)
             yield from self._end_heat([], [])
@@ -140,11 +142,34 @@ class HeatSchedule(Schedule):
                 yield from self._end_heat(newcomers, pairs)
                 newcomers, pairs = [], []
 
+    def _await_late_entrants(self) -> Requests:
+        """Runs under way may yet show the best configuration, which must not miss the final race.
+
+        So the leaders keep the workers busy until those have ended. That is not worth its runs if they are a
+        small part of a search that could have gone on for ever.
+        """
+        history = self._history
+        is_finite = self._stream.length or self._room()  # with room, the heats ended for want of newcomers
+        if not (
+            history.is_waiting and (is_finite or history.spending.pending > _FEW * history.spending.ended)
+        ):
+            return
+        late, pairs = history.under_way(), list[Pair]()
+        while late := {(id, position) for id, position in late if position not in history.outcomes[id]}:
+            more = (yield from self._heat([])) if history.runs_left else []
+            pairs += more
+            if not history.is_waiting:  # the time ran out
+                break
+            if not more:
+                yield Wait()
+        yield from self._end_heat([], pairs)
+
     def _heat(self, newcomers: Sequence[Candidate]) -> Generator[Any, None, list[Pair]]:
         history, plan = self._history, self._plan
         rng = generator(self._job.options.seed, "deal", history.spending.runs)
-        yield from probe(history, newcomers, self._stream.first(self._settings.first_test_step))
-        each = int(min(plan.runs_each, max(1, history.runs_left // len(newcomers))))
+        if newcomers:
+            yield from probe(history, newcomers, self._stream.first(self._settings.first_test_step))
+        each = int(min(plan.runs_each, max(1, history.runs_left // max(1, len(newcomers)))))
         wanted = [(c, max(0, each - len(history.asked(c)))) for c in newcomers]
         wanted += [(leader, plan.runs_each) for leader in self.elites]
         trials = self._allocation.trials(wanted, rng)[: int(history.runs_left)]
@@ -190,7 +215,7 @@ class HeatSchedule(Schedule):
         return guide.best(everyone, count)
 
     def _is_all_known(self, among: Sequence[Candidate]) -> bool:
-        """Whether they have run on every instance of a deterministic target, which leaves nothing to guess."""
+        """Whether they have run on every instance of a deterministic target, so nothing is left to guess."""
         return all(len(self._history.outcomes[c.id]) == self._stream.length for c in among)
 
     def _best(self, among: Sequence[Candidate], count: int) -> list[Candidate]:

@@ -41,8 +41,9 @@ class IteratedSchedule(Schedule):
             if not (yield from self._later_race(stage, unraced, plan.elites)):
                 break
             unraced = []
-        has_runs = settings.post_selection and history.budget.unit == "runs" and history.runs_left
-        if has_runs or unraced:
+        # Under a budget of time irace has no final race, which could overrun it. An asynchronous one cannot.
+        is_safe = history.budget.unit == "runs" or self._job.options.asynchronous
+        if (settings.post_selection and is_safe and history.runs_left) or unraced:
             finalists = choose_finalists(history, self.elites, self._pairs_seen())
             race = FinalRace(history, settings, finalists, self._order(0), self._pairs_seen())
             yield self._end_race((yield from race.run()), None, plan.elites)

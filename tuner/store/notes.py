@@ -127,6 +127,7 @@ EARLIER_RUNS = Note[EarlierRuns](
 ANSWER = Note[Answer]("answer", _answer, _fields)
 CERTAINTY = Note[Certainty]("certainty", lambda kept: Certainty(**kept), _fields)
 USAGE = Note[Usage]("usage", lambda kept: Usage(**kept["total"], cut_short=kept["cut_short"]), _plain_usage)
+CLEARING = Note[str]("clearing", str)
 CLOCK = Note[float]("clock", float)
 VALIDATION = Note[ValidationRecord](
     "validation",

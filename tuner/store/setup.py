@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
-from .notes import SETUP
+from .notes import SETUP, STUDY
 from .schema import format_of, migrate
 from .store import Store
 
@@ -28,7 +28,8 @@ def claim(store: Store, folder: Path | None, setup: Setup, harmless: Collection[
         if changed:
             raise InputError(_refusal(folder, changed, stored, setup))
     migrate(store.connection)
-    if stored and not is_in_use:
+    is_shared = stored == setup and (study := store.read(STUDY)) and study.external  # by several Tuners
+    if stored and not (is_in_use or is_shared):
         store.clear()  # nothing is lost, and a mended set-up can use the same folder
     store.write(SETUP, setup)
 
@@ -36,6 +37,12 @@ def claim(store: Store, folder: Path | None, setup: Setup, harmless: Collection[
 def _refusal(folder: Path | None, changed: list[str], stored: Setup, setup: Setup) -> str:
     if "job" in changed:
         return f"{folder} holds a {stored.get('job')}, not a {setup['job']}. Choose another output folder."
+    if "target" in changed and "external" in stored["target"] | setup["target"]:
+        maker = "a Tuner" if "external" in stored["target"] else "`tune`"
+        return (
+            f"{folder} holds the runs of {maker}. Carry on in that way, or choose another output folder. "
+            "If all else is the same, and your runs measure the same thing, same_target=True accepts it."
+        )
     changes = "; ".join(_change(part, stored.get(part), setup.get(part)) for part in changed)
     remedy = "Restore the old set-up, or choose another output folder"
     if changed == ["target"]:

@@ -8,12 +8,13 @@ from contextlib import contextmanager, suppress
 from enum import StrEnum
 from itertools import count, takewhile
 from typing import Any, NamedTuple, TypeVar
+from uuid import uuid4
 
 from ..._errors import InputError
 from ..records import RaceRecord
 from ..runs import Candidate, Result, Run, RunKey, config_key
 from ..space import Configuration
-from .notes import ANSWER, CLOCK, SETUP, STARTS, STUDY, Note, race
+from .notes import ANSWER, CLEARING, CLOCK, SETUP, STARTS, STUDY, Note, race
 
 T = TypeVar("T")
 
@@ -161,8 +162,8 @@ class Store:
 
     def revision(self) -> object:
         """Differs after another process has worked on the tuning."""
-        decisive = (SETUP, STARTS, ANSWER)
-        query = "SELECT value FROM notes WHERE name IN (?, ?, ?) ORDER BY name"
+        decisive = (SETUP, STARTS, ANSWER, CLEARING)
+        query = "SELECT value FROM notes WHERE name IN (?, ?, ?, ?) ORDER BY name"
         values = self.connection.execute(query, [note.name for note in decisive]).fetchall()
         return self._last("journal"), self._last("runs"), values
 
@@ -201,6 +202,7 @@ class Store:
         with self.transaction():
             for table in ("journal", "runs", "configurations", "notes", "cache"):
                 self.connection.execute(f"DELETE FROM {table}")
+            self.write(CLEARING, uuid4().hex)  # IDs will be given anew, which a `revision` must show
 
     def _last(self, table: str) -> int:
         return self.connection.execute(f"SELECT max(rowid) FROM {table}").fetchone()[0] or 0

@@ -4,7 +4,6 @@ import math
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +14,7 @@ from racetune.cli.main import main
 from tuning_kit import PLANE, drive, noise, plain_bowl, table_of, tell_bowl
 
 INSTANCES = range(8)
+LINE = Space([Real("x", 0, 1)])
 
 
 def make(**options):
@@ -114,7 +114,10 @@ def test_runs_that_were_never_told_are_listed_and_asked_for_again_or_given_up(tm
         (lambda tuner, run: tuner.tell(1, 5.0), "Run 1 already has a result"),
         (lambda tuner, run: tuner.give_up(1), "Run 1 already has a result"),
         (lambda tuner, run: tuner.ask_again(1), "Run 1 already has a result"),
-        (lambda tuner, run: tuner.tell(replace(run, seed=7), 1.0), "another tuning"),
+        (
+            lambda tuner, run: tuner.tell(list(iter(Tuner(LINE, INSTANCES, budget=60).ask, None))[1], 1),
+            "another tuning",
+        ),
         (lambda tuner, run: tuner.tell(run, math.nan), "must be a number, not nan.*failure="),
         (lambda tuner, run: tuner.tell(run, "0.5"), "must be a number, not '0.5'"),
         (lambda tuner, run: tuner.tell(run), "must be a number, not None"),
@@ -180,6 +183,46 @@ def test_a_budget_of_time_needs_times_and_capping_hands_out_bounds():
 
 
 def test_a_tuning_in_which_every_run_fails_has_no_answer():
-    tuner = Tuner(Space([Real("x", 0, 1)]), budget=20)
+    tuner = Tuner(LINE, budget=20)
     with pytest.raises(WorkError, match="Every run failed"):
         drive(lambda: tuner, tell=lambda tuner, run: tuner.give_up(run))
+
+
+def test_a_tuning_that_has_stopped_can_still_be_opened(tmp_path):
+    def rejects_late(tuner, run):
+        tuner.tell(run, math.inf if run.id > 90 else run.config["x"])
+
+    options = {"out": tmp_path, "budget": 200, "sampler": "irace"}
+    with pytest.raises(WorkError, match="rejected"):
+        drive(lambda tuner=make(**options): tuner, tell=rejects_late)  # noqa: B008
+    later = make(**options)
+    assert len(later.result().runs) > 90 and not later.result().finished
+    with pytest.raises(WorkError, match="rejected"):
+        later.ask()
+
+
+def test_runs_to_ask_for_again_outlast_the_call_of_another_tuner(tmp_path):
+    tuner = make(out=tmp_path)
+    runs = list(iter(tuner.ask, None))
+    tuner.ask_again()
+    make(out=tmp_path).tell(runs[0], 1.0)
+    assert list(iter(tuner.ask, None)) == runs[1:]
+
+
+@pytest.mark.parametrize("visitors", [[{}], [{"seed": 2}, {}]])
+def test_tuners_that_open_the_folder_before_the_first_ask_mix_up_no_configurations(visitors, tmp_path):
+    earlier = tune(plain_bowl, PLANE, INSTANCES, budget=40, workers=1, out=tmp_path / "earlier", report=False)
+    tuner = make(out=tmp_path / "out", warm_start=earlier.out)
+    for options in visitors:
+        assert make(out=tmp_path / "out", **options).pending == []
+    drive(lambda: tuner, tell=lambda tuner, run: tuner.tell(run, run.config["x"]))
+    runs = tuner.result().runs
+    assert runs["cost"].tolist() == runs["x"].tolist() and "warm start" in tuner.result().notes[0]
+
+
+def test_a_folder_of_tune_is_named_as_such(tmp_path):
+    tune(plain_bowl, PLANE, INSTANCES, budget=20, workers=1, out=tmp_path, report=False)
+    with pytest.raises(InputError, match="holds the runs of `tune`"):
+        make(out=tmp_path)
+    tuner = make(out=tmp_path, same_target=True)
+    assert len(drive(lambda: tuner)) == 40

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from racetune import Capping, Categorical, RaceSettings, Space, Tuner, WorkError, tune
+from racetune import Capping, Categorical, Integer, RaceSettings, Space, Tuner, WorkError, tune
 from racetune.cli.main import main
 from racetune.tuner.budget import Budget
 from racetune.tuner.runs import Result
@@ -201,3 +201,18 @@ def test_idle_workers_bring_one_line_of_advice(tmp_path, monkeypatch, capsys):
     for more, advised in [(["32"], True), (["32", "--asynchronous"], False), (["1", "--seed", "2"], False)]:
         assert main([*words, "--budget", "30", "--no-report", "--workers", *more]) == 0
         assert ("--asynchronous keeps them busy" in capsys.readouterr().err.splitlines()[-1]) == advised
+
+
+@pytest.mark.parametrize("schedule", ["heats", "iterated"])
+@pytest.mark.parametrize(("size", "in_flight"), [(4, 100), (8, 8), (40, 4), (60, 4), (60, 30)])
+@pytest.mark.parametrize(("deterministic", "instances"), [(True, 1), (True, 3), (False, 10)])
+def test_the_last_results_count_when_a_space_runs_out(schedule, size, in_flight, deterministic, instances):
+    space = Space([Integer("x", 1, size)])
+    options = {"budget": 900, "deterministic": deterministic, "schedule": schedule, "asynchronous": True}
+    tuner, under_way, told = Tuner(space, range(instances), **options), [], set()
+    while not tuner.done:
+        while len(under_way) < in_flight and (run := tuner.ask()):
+            under_way.append(run)
+        tuner.tell(run := under_way.pop(0), -run.config["x"])
+        told.add(run.config["x"])
+    assert tuner.result().best == {"x": max(told)}

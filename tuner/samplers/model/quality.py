@@ -60,7 +60,8 @@ class QualityModel:
             posterior = self.posterior()
             return (sorted(allowed, key=posterior.qualities.__getitem__) if posterior else [*allowed])[:count]
 
-        name = f"{self._prefix}/best/{self._history.spending.ended}/{count} of {crc32(repr([*allowed]).encode()):x}"
+        digest = crc32(repr([*allowed]).encode())
+        name = f"{self._prefix}/best/{self._history.spending.ended}/{count} of {digest:x}"
         return [allowed[id] for id in self._cache.recall(name, choose) if id in allowed]
 
     def sharpness(self) -> dict[str, float]:
