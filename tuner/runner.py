@@ -2,7 +2,6 @@
 
 import math
 import time
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from types import TracebackType
@@ -11,6 +10,7 @@ from typing import NamedTuple, Self
 from .batch import Batch
 from .failures import FailurePolicy, FailureWatch
 from .progress import Progress
+from .run_sources import BatchSource, RunSource
 from .runs import Result, Run, RunKey, Target
 from .store import Phase, Store
 from .usage import Meter
@@ -18,40 +18,6 @@ from .workers import Workers
 
 _AHEAD_PER_WORKER = 2
 _FORGETTING = 0.999  # of the longest pause for thought, with each result
-
-
-class RunSource(ABC):
-    """A tuning, or a plain list of runs. It saves the results that it is told."""
-
-    phase: Phase
-    asynchronous = False  # if so, it is asked only for what the workers can start soon
-    is_stopping = False  # once set, the runs under way end, and no others start
-
-    @property
-    @abstractmethod
-    def done(self) -> bool: ...
-
-    @abstractmethod
-    def ask(self, most: float) -> list[Run]:
-        """No runs if a result must come first."""
-
-    @abstractmethod
-    def tell(self, run: Run, result: Result) -> None: ...
-
-    @property
-    def deadline(self) -> float:
-        """On the store's clock."""
-        return math.inf
-
-    def run_out_of_time(self) -> None:  # noqa: B027
-        """The deadline has passed, and the runs that were not told never will be."""
-
-    def likely_runs(self) -> Iterator[Run]:
-        """What will probably be asked for next, the surest first."""
-        return iter(())
-
-    def keep_ahead(self, run: Run, result: Result) -> None:  # noqa: B027
-        """One of those has ended before it was asked for."""
 
 
 class Answers(NamedTuple):
@@ -124,7 +90,7 @@ class Runner:
         return [self._answer(Batch([each], 0, 0), phase).results[0] for each in scorings]  # one at a time
 
     def _answer(self, batch: Batch, phase: Phase) -> Answers:
-        self.work(_BatchSource(batch, phase, self))
+        self.work(BatchSource(batch, phase, self.store, self.progress, self.failures))
         for run, attempts in batch.ended():
             self.failures.observe(run, attempts[-1])
         self.failures.check()
@@ -185,39 +151,3 @@ class Runner:
             self.target.prepare()
             self._workers = self._start_workers()
         return self._workers
-
-
-class _BatchSource(RunSource):
-    """Runs that are known beforehand, such as those of a validation or a benchmark."""
-
-    def __init__(self, batch: Batch, phase: Phase, runner: Runner) -> None:
-        self.phase = phase
-        self._batch = batch
-        self._runner = runner
-        self._due = list(batch.runs)
-
-    @property
-    def done(self) -> bool:
-        return self._batch.is_complete
-
-    def ask(self, most: float) -> list[Run]:
-        missing: list[Run] = []
-        while self._due:
-            due, self._due = self._due, []
-            for run in due:
-                if stored := self._runner.store.result(run):
-                    self._runner.progress.resumed(0 if run.rivals else 1)
-                    self._due += self._batch.add(run, stored)
-                else:
-                    missing.append(run)
-        return missing
-
-    def tell(self, run: Run, result: Result) -> None:
-        runner = self._runner
-        runner.store.save(run, self.phase, result)
-        if not run.rivals:
-            runner.progress.ran()
-        if result.failure is not None and runner.failures.is_fatal(run):
-            runner.failures.observe(run, result)
-            raise runner.failures.give_up()
-        self._due += self._batch.add(run, result)

@@ -2,8 +2,8 @@
 
     python benchmarks/yardstick/warm_start.py [--first VARIANT] [--variants N] [--budget RUNS]
 
-The exit status is 1 unless the similar one does as well as a cold start with half the runs, and neither
-misleading one is significantly worse than a cold start.
+The exit status is 1 unless the close and the similar one reach a cold start's result with half the runs, and
+neither misleading one is significantly worse than a cold start.
 """
 
 from collections.abc import Callable
@@ -20,14 +20,14 @@ from synthetic import SCENARIOS
 from racetune import Space, tune
 
 Cost = Callable[[Config, int, int], float]
-_SHIFT = 0.07  # of each range: the standard deviation of the optimum's move
+_SHIFTS = {"close": 0.02, "similar": 0.07}  # of each range: the standard deviation of the optimum's move
 _TRIMMED = 0.1  # of each range, at one end
 
 
-def similar(problem: Scenario, rng: np.random.Generator) -> tuple[Cost, Space, range]:
+def similar(problem: Scenario, shift: float, rng: np.random.Generator) -> tuple[Cost, Space, range]:
     """Half of the instances, narrower ranges, and a target whose optimum lies a little elsewhere."""
     numeric = {p.name: p for p in problem.params if p.kind != "c" and p.name not in problem.ordered}
-    shifts = {name: rng.normal(0, _SHIFT) for name in numeric}
+    shifts = {name: rng.normal(0, shift) for name in numeric}
 
     def cost(config: Config, instance: int, seed: int) -> float:
         places = {
@@ -68,14 +68,15 @@ def score(name: str, variant: int, budget: int) -> dict[str, float]:
         )
 
     with TemporaryDirectory() as temporary:
-        near, unrelated, opposite = (Path(temporary, each) for each in "abc")
-        tuned(*similar(problem, np.random.default_rng(variant)), budget, out=near)
+        unrelated, opposite = Path(temporary, "unrelated"), Path(temporary, "opposite")
+        for way, shift in _SHIFTS.items():
+            tuned(*similar(problem, shift, np.random.default_rng(variant)), budget, out=Path(temporary, way))
         tuned(other.cost, other.space, instances, budget, out=unrelated)
         tuned(problem.cost, problem.space, instances, budget, out=opposite, maximize=True)
         return {
             "cold": regret(budget),
             "cold, half the runs": regret(budget // 2),
-            "similar, half the runs": regret(budget // 2, near),
+            **{f"{way}, half the runs": regret(budget // 2, Path(temporary, way)) for way in _SHIFTS},
             "unrelated": regret(budget, unrelated),
             "opposite": regret(budget, opposite),
         }
@@ -83,6 +84,6 @@ def score(name: str, variant: int, budget: int) -> dict[str, float]:
 
 if __name__ == "__main__":
     table = regrets(score, __doc__, first_variant=300)
-    gains = against(table, "similar, half the runs", "cold")[0] <= 1
+    gains = max(against(table, f"{way}, half the runs", "cold")[0] for way in _SHIFTS) <= 1
     losses = [against(table, way, "cold") for way in ("unrelated", "opposite")]
     raise SystemExit(not gains or any(ratio > 1 and p < 0.05 for ratio, p in losses))

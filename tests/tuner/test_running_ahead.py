@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from racetune.tuner.runner import RunSource
+from racetune.tuner.run_sources import RunSource
 from racetune.tuner.runs import Result, Run
 from racetune.tuner.store import notes
 from tuning_kit import Recording, bowl, noise, numbered, race, runner_for

@@ -49,8 +49,7 @@ class Dispatcher:
 
     def advance(self) -> None:
         """Let the schedule go on until it has a run to give, needs a result, or ends."""
-        if self.queue and not self.in_flight and self.next_run() is None:
-            self.run_out_of_time()
+        self._end_if_unaffordable()
         while not (self.queue or self._is_blocked() or self.done):
             match next(self._requests, None):
                 case MakeRuns() as request:
@@ -69,8 +68,7 @@ class Dispatcher:
                     self._end_race(end)
                 case None:
                     self._finish()
-            if self.queue and not self.in_flight and self.next_run() is None:
-                self.run_out_of_time()
+            self._end_if_unaffordable()
 
     def next_run(self) -> Run | None:
         """The first in the queue, unless a budget of time must first hear what others have taken."""
@@ -125,6 +123,10 @@ class Dispatcher:
         """Not under a budget of time, which unused runs would eat."""
         may_guess = self.history.budget.unit == "runs" and not self._has_scores
         return map(self._run, self._likely if may_guess else ())
+
+    def _end_if_unaffordable(self) -> None:
+        if self.queue and not self.in_flight and self.next_run() is None:
+            self.run_out_of_time()
 
     def _is_blocked(self) -> bool:
         if self._options.asynchronous:

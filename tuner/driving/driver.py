@@ -12,7 +12,7 @@ from ..job import Job
 from ..progress import Progress, RaceSummary
 from ..racing.requests import RaceEnd
 from ..records import Answer, EarlierRuns, Elite
-from ..runner import RunSource
+from ..run_sources import RunSource
 from ..runs import Candidate, Result, Run, RunKey
 from ..store import Phase, Store, notes
 from .certainty import assess
@@ -65,7 +65,7 @@ class Driver(RunSource):
         self._is_answered = False
         budget = job.options.budget
         progress.begin("Tuning", int(budget.amount) if budget.unit == "runs" else None)
-        progress.resumed(sum(line.result is not None and not line.key[-1] for line in journal))
+        progress.resumed(sum(line.result is not None and not line.is_scoring for line in journal))
         if left_its_path:
             progress.say(
                 f"The schedule no longer follows the {counted(len(journal), 'stored run')}, as can happen "

@@ -73,7 +73,7 @@ def _take_up(
     proposer = Proposer(job, history, model, store.cache, store.candidates, warm)
     schedule = choose_schedule(job).schedule(job, history, stream, proposer, model)
     dispatcher = Dispatcher(job, history, schedule, watch)
-    dispatcher.known_scores = {line.key: line.result for line in earlier if line.result and _is_scoring(line)}
+    dispatcher.known_scores = {line.key: line.result for line in earlier if line.result and line.is_scoring}
     dispatcher.take_over(in_flight)
     return Resumed(dispatcher, model)
 
@@ -87,12 +87,12 @@ def _fill(
     pairs = stream.take_up(dict.fromkeys(line.key[1:3] for line in lines))
 
     def run_of(line: JournalLine) -> Run:
-        id, instance, seed, *rest = run_fields(line.key)
-        return Run(candidates[id], pairs[instance, seed].instance, seed, *rest)  # pyright: ignore[reportArgumentType]
+        id, instance, seed, bound, attempt, rivals = run_fields(line.key)
+        return Run(candidates[id], pairs[instance, seed].instance, seed, bound, attempt, rivals)
 
     attempts: dict[tuple[int, str, int], list[JournalLine]] = {}
     for line in lines:
-        if not _is_scoring(line):
+        if not line.is_scoring:
             attempts.setdefault(line.key[:3], []).append(line)
     in_flight: list[Run] = []
     for own in attempts.values():
@@ -104,8 +104,8 @@ def _fill(
         else:
             history.charge(results)
             in_flight.append(run)
-    for line in filter(_is_scoring, lines):
-        if line.result and line.key[:3] in attempts:
+    for line in lines:
+        if line.is_scoring and line.result and line.key[:3] in attempts:
             history.hear_score(run_of(line), line.result)
     return in_flight
 
@@ -154,7 +154,3 @@ def _replay_in_order(dispatcher: Dispatcher, journal: Sequence[JournalLine], sta
 
 def _arrival(line: JournalLine) -> int:
     return line.arrival or 0
-
-
-def _is_scoring(line: JournalLine) -> bool:
-    return bool(line.key[-1])

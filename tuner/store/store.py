@@ -3,8 +3,8 @@
 import json
 import sqlite3
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from enum import StrEnum
 from itertools import count, takewhile
 from typing import Any, NamedTuple, TypeVar
@@ -14,6 +14,7 @@ from ..._errors import InputError
 from ..records import RaceRecord
 from ..runs import Candidate, Result, Run, RunKey, config_key
 from ..space import Configuration
+from .cache import StoredCache
 from .notes import ANSWER, CLEARING, CLOCK, SETUP, STARTS, STUDY, Note, race
 
 T = TypeVar("T")
@@ -59,13 +60,18 @@ class JournalLine(NamedTuple):
     result: Result | None
     arrival: int | None  # orders the results as they came
 
+    @property
+    def is_scoring(self) -> bool:
+        """Whether it is a call of an evaluator, which the budget does not pay for."""
+        return bool(self.key[-1])
+
 
 class Store:
     """Every write is its own transaction, so whatever was saved survives a kill."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self.connection = connection
-        self.cache = StoredCache(self)
+        self.cache = StoredCache(lambda: self.connection)
         self._epoch: float | None = None
 
     @contextmanager
@@ -212,30 +218,6 @@ class Store:
         if added.rowcount and added.lastrowid:
             return added.lastrowid
         return self.connection.execute("SELECT id FROM configurations WHERE config = ?", (key,)).fetchone()[0]
-
-
-class StoredCache:
-    """Plain values that spare a replay its computing. Any of them may be thrown away."""
-
-    def __init__(self, store: Store) -> None:
-        self._store = store
-
-    def get(self, name: str) -> Any:
-        rows = self._store.connection.execute("SELECT value FROM cache WHERE name = ?", (name,)).fetchall()
-        with suppress(IndexError, ValueError):
-            return json.loads(rows[0][0])
-        return None
-
-    def put(self, name: str, value: Any) -> None:
-        self._store.connection.execute("REPLACE INTO cache VALUES (?, ?)", (name, json.dumps(value)))
-
-    def recall(self, name: str, compute: Callable[[], Any]) -> Any:
-        if (value := self.get(name)) is None:
-            self.put(name, value := compute())
-        return value
-
-    def clear(self) -> None:
-        self._store.connection.execute("DELETE FROM cache")
 
 
 def run_fields(key: RunKey) -> tuple[int, str, int, float | None, int, tuple[int, ...]]:

@@ -4,7 +4,7 @@ Those with an expected.json were made by write_stores.py, which describes that f
 format-1 were made by the commands below; only the working directory in the `origin` note was replaced by ".".
 
 These tests must outlive the code that wrote the stores. So they use only the command line, its output,
-`read_benchmark`, and the tables `runs` and `configurations`.
+the public interface, and the tables `runs` and `configurations`.
 """
 
 import json
@@ -23,7 +23,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from racetune import read_benchmark
+from racetune import Real, Space, Tuner, read_benchmark
 from racetune.cli.main import main
 
 HERE = Path(__file__).parent
@@ -282,3 +282,17 @@ def test_the_first_benchmark_gives_its_results_again_without_a_run(enter):
     assert rows_in("benchmark") == before
     written = pd.read_csv(FIRST / "benchmark/results.csv")
     pd.testing.assert_frame_equal(pd.read_csv("benchmark/results.csv")[written.columns], written)
+
+
+def test_a_tuner_with_a_warm_start_and_runs_under_way_carries_on(tmp_path):
+    """It handed out 30 runs, each time with 5 under way, and was told x as the cost of the first 25."""
+    shutil.copytree(HERE / "format-2" / "tuner", tmp_path / "tuner")
+    options = {"budget": 60, "asynchronous": True, "out": tmp_path / "tuner", "report": False}
+    tuner, rows = Tuner(Space([Real("x", 0, 1)]), ["a", "b"], **options), rows_in(tmp_path / "tuner")
+    assert [run.id for run in tuner.pending] == [26, 27, 28, 29, 30]
+    tuner.ask_again()
+    while not tuner.done:
+        tuner.tell(run := tuner.ask(), run.config["x"])
+    tuning = tuner.result()
+    assert len(rows) == 25 and rows < rows_in(tmp_path / "tuner") and len(tuning.runs) == 60
+    assert tuning.runs["cost"].tolist() == tuning.runs["x"].tolist() and "warm start" in tuning.notes[1]

@@ -81,6 +81,7 @@ PLANS = {
     "model/interrupted-in-final-race": MODEL._replace(stop={"tuning": 145}),
     "model/interrupted-in-extension": MODEL._replace(first=100, stop={"tuning": 117}),
     "model/measured": MODEL._replace(limit=("--budget", 100), measure=60),
+    "model/asynchronous": MODEL._replace(command=f"{MODEL.command} --asynchronous", stop={"tuning": 85}),
     "irace/finished": IRACE,
     "irace/interrupted": IRACE._replace(stop={"tuning": 70, "ahead": 9}, parallel="--workers 6 --run-ahead"),
     "capping/finished": CAPPING,

@@ -1,0 +1,84 @@
+"""What the runner works for."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+from .batch import Batch
+from .failures import FailureWatch
+from .progress import Progress
+from .runs import Result, Run
+from .store import Phase, Store
+
+
+class RunSource(ABC):
+    """A tuning, or a plain list of runs. It saves the results that it is told."""
+
+    phase: Phase
+    asynchronous = False  # if so, it is asked only for what the workers can start soon
+    is_stopping = False  # once set, the runs under way end, and no others start
+
+    @property
+    @abstractmethod
+    def done(self) -> bool: ...
+
+    @abstractmethod
+    def ask(self, most: float) -> list[Run]:
+        """No runs if a result must come first."""
+
+    @abstractmethod
+    def tell(self, run: Run, result: Result) -> None: ...
+
+    @property
+    def deadline(self) -> float:
+        """On the store's clock."""
+        return math.inf
+
+    def run_out_of_time(self) -> None:  # noqa: B027
+        """The deadline has passed, and the runs that were not told never will be."""
+
+    def likely_runs(self) -> Iterator[Run]:
+        """What will probably be asked for next, the surest first."""
+        return iter(())
+
+    def keep_ahead(self, run: Run, result: Result) -> None:  # noqa: B027
+        """One of those has ended before it was asked for."""
+
+
+class BatchSource(RunSource):
+    """Runs that are known beforehand, such as those of a validation or a benchmark."""
+
+    def __init__(
+        self, batch: Batch, phase: Phase, store: Store, progress: Progress, watch: FailureWatch
+    ) -> None:
+        self.phase = phase
+        self._batch = batch
+        self._store = store
+        self._progress = progress
+        self._watch = watch
+        self._due = list(batch.runs)
+
+    @property
+    def done(self) -> bool:
+        return self._batch.is_complete
+
+    def ask(self, most: float) -> list[Run]:
+        missing: list[Run] = []
+        while self._due:
+            due, self._due = self._due, []
+            for run in due:
+                if stored := self._store.result(run):
+                    self._progress.resumed(0 if run.rivals else 1)
+                    self._due += self._batch.add(run, stored)
+                else:
+                    missing.append(run)
+        return missing
+
+    def tell(self, run: Run, result: Result) -> None:
+        self._store.save(run, self.phase, result)
+        if not run.rivals:
+            self._progress.ran()
+        if result.failure is not None and self._watch.is_fatal(run):
+            self._watch.observe(run, result)
+            raise self._watch.give_up()
+        self._due += self._batch.add(run, result)
