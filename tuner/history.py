@@ -38,7 +38,6 @@ class History:
         self.spending = Spending()
         self.is_out_of_time = False
         self.candidates: dict[int, Candidate] = {}  # all that have an outcome, oldest first
-        self.config_keys: set[str] = set()  # of all that were asked for
         self.pairs: dict[int, Pair] = {}
         self.pairs_seen = 0  # how far into the stream the runs reach
         self.outcomes: dict[int, dict[int, Outcome]] = defaultdict(dict)  # by candidate and pair
@@ -50,8 +49,19 @@ class History:
         self.races: list[RaceRecord] = []
         self.revision = 0  # rises with every outcome
         self._asked: dict[int, set[int]] = {}  # by candidate
+        self._config_keys: set[str] = set()
+        self._unkeyed: list[Candidate] = []  # a history that is only reported on needs no keys
+        self._costs_on: dict[int, Costs] = {}  # by pair, while they stay as they are
+        self._has_failures: set[int] = set()  # pairs
         self._named_pairs: dict[tuple[str, int], Pair] = {}
         self._spans: dict[str, tuple[float, float]] = {}  # the best and worst cost on each instance
+
+    @property
+    def config_keys(self) -> set[str]:
+        """Of all the configurations that were asked for."""
+        while self._unkeyed:
+            self._config_keys.add(config_key(self._unkeyed.pop().config))
+        return self._config_keys
 
     @property
     def runs_left(self) -> float:
@@ -100,6 +110,15 @@ class History:
         ]
         return np.array(cells, float).reshape(len(positions), len(candidates))
 
+    def costs_on(self, position: int) -> Costs:
+        """Of all that have run on a pair, in the order of `ran_on`."""
+        if (costs := self._costs_on.get(position)) is None:
+            rivals = self.ran_on[position]
+            (costs,) = self.table(rivals, [position])
+            if position not in self._has_failures:  # whose penalty moves with the other costs
+                self._costs_on[position] = costs
+        return costs
+
     def mean_cost(self, candidate: Candidate, rivals: Sequence[Candidate] = ()) -> float:
         """In the user's own direction, over the pairs that it shares with all rivals: else over its own."""
         own = set(self.outcomes[candidate.id])
@@ -116,7 +135,7 @@ class History:
         """A run is asked for, and from now on counts as spent."""
         if candidate.id not in self._asked:
             self._asked[candidate.id] = set()
-            self.config_keys.add(config_key(candidate.config))
+            self._unkeyed.append(candidate)
         self._asked[candidate.id].add(pair.position)
         self.add_pair(pair)
         self.runs_on[pair.position] += 1
@@ -158,6 +177,9 @@ class History:
             self.candidates.setdefault(candidate.id, candidate)
             self.ran_on[position].append(candidate)
         self.outcomes[candidate.id][position] = outcome
+        self._costs_on.pop(position, None)
+        if not outcome.costs:
+            self._has_failures.add(position)
         if outcome.status is Status.REJECTED:
             self.rejected.add(candidate.id)
         elif outcome.costs:

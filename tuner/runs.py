@@ -8,6 +8,8 @@ import numpy as np
 
 from .space import Configuration
 
+_SORTED_JSON = json.JSONEncoder(sort_keys=True, check_circular=False)
+
 RunKey = tuple[int, str, int, float, int, str]
 
 
@@ -48,7 +50,7 @@ class Run(NamedTuple):
     @property
     def key(self) -> RunKey:
         """What tells this run from all others. It has no None, which SQL would never find equal."""
-        rivals = " ".join(map(str, self.rivals))
+        rivals = " ".join(map(str, self.rivals)) if self.rivals else ""
         return self.candidate.id, self.instance.key, self.seed, self.bound or 0.0, self.attempt, rivals
 
 
@@ -116,4 +118,4 @@ class Target(ABC):
 
 def config_key(config: Configuration) -> str:
     """Text that is equal exactly for equal configurations."""
-    return json.dumps(config, sort_keys=True)
+    return _SORTED_JSON.encode(config)

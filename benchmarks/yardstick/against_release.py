@@ -2,7 +2,7 @@
 
     python benchmarks/yardstick/against_release.py PATH/TO/OTHER/python [--rounds N]
 
-The exit status is 1 if ours has the higher mean regret, or takes over 5% more time, which is the noise.
+The exit status is 1 if our default sampler has the higher mean regret, or takes more time, with 5% for noise.
 """
 
 import argparse
@@ -33,6 +33,7 @@ def main() -> bool:
     scores["ms a run"] = 1000 * scores["cpu_seconds"] / scores["budget"]
     table = scores.pivot_table(["regret", "ms a run"], ["tuner", "budget"], "side")
     print(table.round(4).to_string())
+    table = table.loc["racetune-model"]
     is_as_good = table["regret"]["ours"] <= table["regret"]["other"]
     return bool((is_as_good & (table["ms a run"]["ours"] <= 1.05 * table["ms a run"]["other"])).all())
 

@@ -83,7 +83,8 @@ class Dispatcher:
         self.in_flight[key] = self.queue.pop(key)
 
     def tell(self, run: Run, result: Result) -> None:
-        self.advance()  # as an `ask` would have, so that it does not matter whether there was one
+        if self._options.asynchronous:
+            self.advance()  # as an `ask` would have, so that it does not matter whether there was one
         key = run.key
         del self.in_flight[key]
         self.told += 1

@@ -93,7 +93,9 @@ class Driver(RunSource):
         return self._ids[run.key]
 
     def ask(self, most: float) -> list[Run]:
-        runs = self._hand_out(most) if most > 0 else []
+        if most <= 0 or self._awaits_batch():
+            return []
+        runs = self._hand_out(most)
         while self._made_ahead and (made := [run for run in runs if run.key in self._made_ahead]):
             runs = [run for run in runs if run.key not in self._made_ahead]
             for run in made:
@@ -138,12 +140,15 @@ class Driver(RunSource):
         self._store.save(run, Phase.AHEAD, result)
         self._made_ahead.add(run.key)
 
+    def _awaits_batch(self) -> bool:
+        return bool(self._ids) and not (self.asynchronous or self._again or self._dispatcher.queue)
+
     def _hand_out(self, most: float) -> list[Run]:
         dispatcher, again, new = self._dispatcher, list[Run](), list[Run]()
         while self._again and len(again) < most:
             if (run := self._again.popleft()).key in self._ids:
                 again.append(run)
-        if len(again) < most and not dispatcher.queue and (self.asynchronous or not self._ids):
+        if len(again) < most and not dispatcher.queue:
             self._advance()
         while dispatcher.queue and len(again) + len(new) < most and (run := dispatcher.next_run()):
             dispatcher.hand_out(run)

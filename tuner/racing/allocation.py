@@ -77,4 +77,4 @@ class Allocation:
 
     def _is_uninformative(self, pair: Pair) -> bool:
         rivals = self._history.ran_on[pair.position]
-        return len(rivals) >= _FEWEST_TIES and not np.ptp(self._history.table(rivals, [pair.position]))
+        return len(rivals) >= _FEWEST_TIES and not np.ptp(self._history.costs_on(pair.position))

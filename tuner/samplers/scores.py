@@ -39,9 +39,9 @@ def observations(history: History) -> Observations:
     pairs: list[int] = []
     costs: list[Costs] = []
     for position, rivals in sorted(history.ran_on.items()):
-        (row,) = history.table(rivals, [position])
+        row = history.costs_on(position)
         if rivals and row.min() < row.max():
-            candidates += (rows[rival.id] for rival in rivals)
+            candidates += [rows[rival.id] for rival in rivals]
             pairs += [position] * len(rivals)
             costs.append(row)
     scores = np.concatenate([np.empty(0), *map(_normal_scores, costs)])

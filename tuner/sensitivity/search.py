@@ -52,7 +52,7 @@ class Search:
         """race, step, instance, configuration, and its rank among all that ever ran there, from 0 to 1."""
         history, ranks, rows = self._history, {}, []
         for position, rivals in history.ran_on.items():
-            places = (rank(history.table(rivals, [position])[0]) - 0.5) / max(1, len(rivals))
+            places = (rank(history.costs_on(position)) - 0.5) / max(1, len(rivals))
             ranks[position] = dict(zip((rival.id for rival in rivals), places.tolist(), strict=True))
         for number, race in enumerate(history.races, 1):
             for step, pair in enumerate(history.pairs_of(race), 1):

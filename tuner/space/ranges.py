@@ -89,6 +89,8 @@ class Range(BaseParameter):
     def _computed_bound(self, number: float) -> float: ...
 
     def _number(self, value: object) -> float:
+        if (type(value) is float or type(value) is int) and abs(value) <= LARGEST_INTEGER:
+            return value  # as a sampler's values are, which come by the hundred thousand
         number = _finite(as_number(value) if isinstance(value, str) else value)
         if number is None:
             raise InputError(f'"{self.name}" cannot be {shown(value)}. Give a finite number.')

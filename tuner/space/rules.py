@@ -75,6 +75,7 @@ class CompiledParameter:
         self._bounds = [rules.make(b, "bound", self.name) if isinstance(b, str) else b for b in declared]
         self.bound_rules = [bound for bound in self._bounds if isinstance(bound, Rule)]
         self._bound_names = {name for rule in self.bound_rules for name in rule.names}
+        self.is_fixed = parameter.fixed
         self.needs = self._bound_names.union(self.condition.names if self.condition else ())
 
     def is_active(self, values: Mapping[str, Value]) -> bool:

@@ -83,7 +83,8 @@ class Space:
                 parameter = step.resolve(values)
                 if parameter is None:
                     return None
-                values[step.name] = parameter.from_unit(0) if parameter.fixed else choose(parameter)
+                is_fixed = parameter.fixed if step.bound_rules else step.is_fixed
+                values[step.name] = parameter.from_unit(0) if is_fixed else choose(parameter)
         return None if self.forbids(values) else self.in_declared_order(values)
 
     def forbids(self, config: Mapping[str, Value]) -> bool:

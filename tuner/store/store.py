@@ -121,7 +121,12 @@ class Store:
     def save(self, run: Run, phase: Phase, result: Result) -> None:
         """A run that was made ahead is saved again once it is asked for, and arrives only then."""
         cost, time, failure, command, output, details, seconds, clock = result
-        texts = (*map(_storable, (failure, command, output)), json.dumps(details) if details else None)
+        texts = (
+            _storable(failure),
+            _storable(command),
+            _storable(output),
+            json.dumps(details) if details else None,
+        )
         self.connection.execute(_SAVE, (*run.key, str(phase), cost, time, *texts, seconds, clock))
 
     def runs(self) -> list[StoredRun]:
@@ -223,7 +228,14 @@ class Store:
 def run_fields(key: RunKey) -> tuple[int, str, int, float | None, int, tuple[int, ...]]:
     """The configuration's ID, the instance's key, the seed, the bound, the attempt and the rivals."""
     configuration, instance, seed, bound, attempt, rivals = key
-    return configuration, instance, seed, bound or None, attempt, tuple(map(int, rivals.split()))
+    return (
+        configuration,
+        instance,
+        seed,
+        bound or None,
+        attempt,
+        tuple(map(int, rivals.split())) if rivals else (),
+    )
 
 
 def _storable(text: str | None) -> str | None:

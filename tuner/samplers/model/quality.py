@@ -26,7 +26,7 @@ _MOST_FITTED = 260
 _REFIT_GROWTH = 1.35  # of the runs, between fits of the hyperparameters
 _SHARPNESS_SPREAD = 0.4  # expected between instances
 _FIT_STEPS = 10  # few, since each fit starts from the last
-_LATE_FIT_STEPS = 30  # for the first fit to a long history
+_LATE_FIT_STEPS = 30  # where the search takes up a long history, without an earlier fit
 
 
 class Posterior(NamedTuple):
@@ -121,7 +121,8 @@ class QualityModel:
             trust = trust_in(self._expected, runs)
             trend = trust * self._expected
             runs = runs._replace(scores=runs.scores - trend[runs.candidates])
-        logs = self._hyperparameters(runs, rng, self._warm and self._warm.prior(trust))
+        is_late = len(self._history.races) > 1 and not including
+        logs = self._hyperparameters(runs, rng, self._warm and self._warm.prior(trust), is_late)
         rows = worth_modelling(runs, np.isin(ids, [candidate.id for candidate in including]), rng)
         process = GaussianProcess(points[rows], self.encoding.levels, runs.only(rows), logs)
         qualities = np.empty(len(ids))
@@ -139,13 +140,15 @@ class QualityModel:
             trust,
         )
 
-    def _hyperparameters(self, runs: Observations, rng: np.random.Generator, prior: Floats | None) -> Floats:
+    def _hyperparameters(
+        self, runs: Observations, rng: np.random.Generator, prior: Floats | None, is_late: bool
+    ) -> Floats:
         name = f"{self._prefix}/fits"  # [runs so far, log-hyperparameters] of each
         spent, fits = self._history.spending.ended, self._cache.get(name) or []
         rows = np.sort(rng.permutation(np.unique(runs.candidates))[:_MOST_FITTED])
         if not fits or spent >= _REFIT_GROWTH * fits[-1][0]:
             start = np.array(fits[-1][1]) if fits else None
-            steps = _FIT_STEPS if fits or len(self._history.races) < 2 else _LATE_FIT_STEPS
+            steps = _LATE_FIT_STEPS if is_late and not fits else _FIT_STEPS
             logs = fit(self._points[rows], self.encoding.levels, runs.only(rows), start, steps, prior)
             self._cache.put(name, fits := [*fits, [spent, logs.tolist()]])
         return np.array(fits[-1][1])
