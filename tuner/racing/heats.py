@@ -80,7 +80,7 @@ class HeatSchedule(Schedule):
         history = self._history
         runs_in_races = history.races[-1].runs if history.races else 0
         was_interrupted = history.spending.runs > runs_in_races
-        if was_interrupted:
+        if was_interrupted and self._can_name_a_leader():
             yield from self._end_heat(self._unraced(), [])
         yield from self._run_pilots()
         yield from self._heats()
@@ -104,6 +104,9 @@ class HeatSchedule(Schedule):
         plan = HeatPlan.of(self._settings, runs, self._stream.length)
         earlier_budgets = max((race.runs for race in history.races if race.iteration is None), default=0)
         return plan._replace(reserve=int(min(plan.reserve, max(0, runs - earlier_budgets) // 2)))
+
+    def _can_name_a_leader(self) -> bool:
+        return len(self._history.candidates) > len(self._history.rejected)
 
     def _has_final_race(self) -> bool:
         return self._settings.post_selection and self._history.runs_left > 0
@@ -138,7 +141,7 @@ class HeatSchedule(Schedule):
             if self.elites and history.spending.runs == spent:
                 return
             # With more workers than an opening has runs, it grows until a first result can name a leader.
-            if not history.is_waiting or len(history.candidates) > len(history.rejected):
+            if not history.is_waiting or self._can_name_a_leader():
                 yield from self._end_heat(newcomers, pairs)
                 newcomers, pairs = [], []
 

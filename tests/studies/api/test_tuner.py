@@ -226,3 +226,14 @@ def test_a_folder_of_tune_is_named_as_such(tmp_path):
         make(out=tmp_path)
     tuner = make(out=tmp_path, same_target=True)
     assert len(drive(lambda: tuner)) == 40
+
+
+@pytest.mark.parametrize("sampler", ["model", "irace"])
+@pytest.mark.parametrize("limit", ["budget", "time_budget"])
+def test_a_larger_budget_can_come_before_any_result(sampler, limit, tmp_path):
+    options = {"out": tmp_path, "sampler": sampler, "asynchronous": True, "budget": None}
+    first = make(**options | {limit: 30}).ask()
+    tuner = make(**options | {limit: 60})
+    assert tuner.pending == [first]
+    drive(lambda: tuner, 4, lambda tuner, run: tuner.tell(run, run.config["x"], time=1))
+    assert len(tuner.result().runs) == 60
