@@ -36,6 +36,11 @@ class Background:
             spending[run.phase] = runs + (not run.rivals), seconds + run.result.seconds
         return cls(history, finished, spending, store.clock(), store.read(notes.ORIGIN))
 
+    @property
+    def is_external(self) -> bool:
+        """Whether the user's own loop made the runs, so that racetune can make no more."""
+        return "external" in self.history.setup.target
+
     def answer_so_far(self) -> Answer:
         history = self.history
         leaders = [history.candidates[id] for id in history.leaders()]

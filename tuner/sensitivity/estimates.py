@@ -22,6 +22,7 @@ from .slices import Slicer, positions
 _GRID, _SURROUNDINGS, _FINE_GRID = 15, 16, 41
 _PAIR_GRID, _PAIR_SURROUNDINGS, _PAIRED = 7, 8, 4
 _MOST_PAIR_CELLS = 150
+_REACH = 0.15  # of a range
 _CERTAIN = 2.5  # standard deviations between two values of a parameter
 _CERTAIN_ONLY_NEARBY = 3.0  # the same round the winner, for one that shows no effect overall
 _LEAST_SHARE, _LEAST_PAIR_SHARE = 0.01, 0.03  # ranking alone makes additive effects interact a little
@@ -131,10 +132,17 @@ class Sensitivity:
         columns = {parameter.name: column for column, parameter in enumerate(self._space.free)}
         clear = {
             name: self.reliable
+            and self._has_tried_near_best(columns[name])
             and certainty(self._round_best[columns[name]]) >= (_CERTAIN if matters else _CERTAIN_ONLY_NEARBY)
             for name, matters in self.importance[["parameter", "matters"]].to_numpy()
         }
         return frames.ranges(self._space, self.effects, clear)
+
+    def _has_tried_near_best(self, column: int) -> bool:
+        """Beyond the values that ran, as after a warm start, the model only extrapolates."""
+        effect, tried = self._round_best[column], self._sample.points[:, column]
+        best = effect.cells[effect.mean.argmin(), 0]
+        return bool((tried <= best + _REACH).any() and (tried >= best - _REACH).any())
 
     @cached_property
     def pair_effects(self) -> pd.DataFrame:

@@ -72,7 +72,7 @@ def section(tuning: TuningResult) -> Section:
 
 def _how_to_measure(tuning: TuningResult) -> list[Block]:
     origin = tuning.background.origin
-    if tuning.measurement or not tuning.background.finished:
+    if tuning.measurement or not tuning.background.finished or tuning.background.is_external:
         return []
     call = "tuning.measure(2000)"
     if origin and origin.invocation:

@@ -25,6 +25,8 @@ def section(tuning: TuningResult) -> Section:
             "Repeat the tuning with test instances, or with --validation-runs (in Python, validation_runs=)"
             f"{'' if tuning.default else ', and with defaults or an initial configuration to beat'}."
         )
+        if tuning.background.is_external:
+            remedy = "Make fresh runs of it and of its rivals, and give their costs to `racetune compare`."
         text = "The winner has not been validated. Its results in the races flatter it, since they chose it."
         return Section(_TITLE, [f"{text} {remedy}" if tuning.background.finished else text])
     if not validation.overall or validation.default_won:

@@ -69,7 +69,7 @@ def _usage(tuning: TuningResult) -> list[Block]:
     values = repr(tuning.best)
     target, finished = tuning.background.history.setup.target, tuning.background.finished
     if tuning.own_target or "algorithm" not in target:
-        if "external" in target:
+        if tuning.background.is_external:
             return [Code("To use them in Python", f"config = {values}")]
         if "function" not in target:
             line = tuning.command_lines.get(int(tuning.elites["configuration"].iloc[0]))

@@ -74,7 +74,8 @@ def test_runs_are_told_by_later_processes_and_the_folder_gets_the_usual_report(t
     assert {"best.json", "runs.csv", "report.html", "store.sqlite"} <= {
         file.name for file in tmp_path.iterdir()
     }
-    assert "This tuning is unfinished" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Make fresh runs" in page and "This tuning is unfinished" not in page
 
 
 def test_threads_can_share_a_tuner(tmp_path):

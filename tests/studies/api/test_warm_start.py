@@ -3,7 +3,7 @@ from statistics import fmean
 
 import pytest
 
-from racetune import Categorical, InputError, Integer, Real, Space, tune
+from racetune import Categorical, InputError, Integer, Real, Space, Tuner, tune
 from racetune.cli.main import main
 from tuning_kit import PLANE, noise, plain_bowl, table_of
 
@@ -100,3 +100,13 @@ def test_the_command_names_it_and_gives_it_a_folder_of_its_own(earlier, tmp_path
         assert main([*words, "--no-report", *more]) == 0
     assert len(list((tmp_path / "racetune-results").iterdir())) == 3
     assert f" runs of {earlier}, outside the budget" in capsys.readouterr().err
+
+
+def test_no_best_value_is_claimed_where_nothing_ran():
+    """A hump among the runs makes the model expect a valley far beyond them."""
+    tuner = Tuner(Space([Real("x", 0, 1)]), budget=1000, initial=[{"x": 0.8 + n / 200} for n in range(40)])
+    for run in list(iter(tuner.ask, None)):
+        tuner.tell(run, -abs(run.config["x"] - 0.85))
+    sensitivity = tuner.result().sensitivity
+    assert sensitivity.reliable and sensitivity.ranges["best"][0] < 0.45
+    assert not sensitivity.ranges["clear"][0]
