@@ -36,7 +36,10 @@ def earlier(tmp_path_factory):
 @pytest.mark.parametrize("sampler", ["model", "irace", "tpe"])
 def test_a_similar_tuning_helps_every_sampler(earlier, sampler):
     cold, warm = (
-        fmean(distance(tuned(seed=seed, sampler=sampler, warm_start=start).best) for seed in range(6))
+        fmean(
+            distance(tuned(seed=seed, sampler=sampler, warm_start=start, budget=50).best)
+            for seed in range(12)
+        )
         for start in (None, earlier)
     )
     assert warm < 0.7 * cold
