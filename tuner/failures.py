@@ -48,9 +48,15 @@ class FailureWatch:
         self.failed.append((run, result))
         self._pairs.add((run.instance.key, run.seed))
 
-    def is_fatal(self, failed: Run) -> bool:
-        """Whether this failure ends the work, without waiting for the rest of its batch."""
-        return self.policy.on_error == "stop" and failed.attempt > self.policy.retries
+    def stop_if_fatal(self, run: Run, result: Result) -> None:
+        """Raise if this result ends the work, without waiting for the rest of its batch."""
+        if (
+            result.failure is not None
+            and self.policy.on_error == "stop"
+            and run.attempt > self.policy.retries
+        ):
+            self.observe(run, result)
+            raise self.give_up()
 
     def check(self, probed: bool = True) -> None:
         """Raise if going on is pointless.

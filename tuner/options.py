@@ -74,3 +74,8 @@ class Options:
     @property
     def failures(self) -> FailurePolicy:
         return FailurePolicy(self.retries, self.on_error)
+
+    @property
+    def harmless(self) -> list[str]:
+        """The parts of a store's set-up that may have changed."""
+        return ["target"] if self.same_target else []

@@ -78,7 +78,5 @@ class BatchSource(RunSource):
         self._store.save(run, self.phase, result)
         if not run.rivals:
             self._progress.ran()
-        if result.failure is not None and self._watch.is_fatal(run):
-            self._watch.observe(run, result)
-            raise self._watch.give_up()
+        self._watch.stop_if_fatal(run, result)
         self._due += self._batch.add(run, result)

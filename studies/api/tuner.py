@@ -226,7 +226,7 @@ class Tuner:
     def _load(self) -> None:
         job, store = self._study.job, self._store
         self._revision = None
-        claim(store, self._folder, job.setup(), ["target"] if self._options.same_target else [])
+        claim(store, self._folder, job.setup(), self._options.harmless)
         finished = is_finished(store, self._options.budget)
         self._study.keep(store, external=True)
         if self._folder and self._options.budget.amount not in (store.read(notes.BUDGETS) or ()):

@@ -64,7 +64,7 @@ class OnlyTest:
         job, plan = self._study.job, self._plan
         with (
             backend_of(job.options.workers) as backend,
-            open_store(folder, self._setup, harmless=["target"] if job.options.same_target else []) as store,
+            open_store(folder, self._setup, job.options.harmless) as store,
             runner_of(job, store, backend, progress) as runner,
         ):
             progress.say(

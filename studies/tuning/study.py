@@ -131,7 +131,7 @@ def idle_advice(option: str) -> str:
 
 
 def store_of(job: Job, folder: Path | None, patience: float = 0) -> AbstractContextManager[Store]:
-    return open_store(folder, job.setup(), ["target"] if job.options.same_target else [], patience)
+    return open_store(folder, job.setup(), job.options.harmless, patience)
 
 
 def runner_of(job: Job, store: Store, backend: Backend, progress: Progress) -> Runner:

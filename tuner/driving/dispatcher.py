@@ -89,9 +89,8 @@ class Dispatcher:
         del self.in_flight[key]
         self.told += 1
         self._is_waiting = False
-        if self._watch and result.failure is not None and self._watch.is_fatal(run):
-            self._watch.observe(run, result)
-            raise self._watch.give_up()
+        if self._watch:
+            self._watch.stop_if_fatal(run, result)
         if run.rivals:
             self.known_scores[key] = result
             self._next_scoring()

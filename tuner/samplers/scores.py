@@ -26,6 +26,12 @@ class Observations(NamedTuple):
     pairs: NDArray[np.intp]  # positions in the stream
     scores: NDArray[np.float64]
 
+    def within_pairs(self, by_candidate: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For each run, its candidate's value less the mean of those that ran on its pair."""
+        _, pairs = np.unique(self.pairs, return_inverse=True)
+        by_run = by_candidate[self.candidates]
+        return by_run - (np.bincount(pairs, by_run) / np.bincount(pairs))[pairs]
+
     def only(self, rows: NDArray[np.intp]) -> "Observations":
         """The runs of these candidates, which are sorted, and are numbered afresh."""
         kept = np.isin(self.candidates, rows)

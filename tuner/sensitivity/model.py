@@ -31,10 +31,7 @@ class Sample(NamedTuple):
 
     def part(self, rows: Rows) -> "Sample":
         rows = np.sort(rows)
-        candidates, pairs, scores = self.runs
-        kept = np.isin(candidates, rows)
-        runs = Observations(np.searchsorted(rows, candidates[kept]), pairs[kept], scores[kept])
-        return Sample(self.ids[rows], self.points[rows], self.levels, runs)
+        return Sample(self.ids[rows], self.points[rows], self.levels, self.runs.only(rows))
 
     def thinned(self, most: int, rng: np.random.Generator) -> "Sample":
         """A random part, in which those with more runs are likelier to be."""
@@ -89,9 +86,7 @@ def _is_skilful(predicted: Floats, runs: Observations) -> bool:
     Each configuration is one observation, however many runs it has. The folds predict each other, which
     doubles the variance of a correlation under pure noise.
     """
-    _, pairs = np.unique(runs.pairs, return_inverse=True)
-    expected = predicted[runs.candidates]
-    expected -= (np.bincount(pairs, expected) / np.bincount(pairs))[pairs]
+    expected = runs.within_pairs(predicted)
     counts = np.bincount(runs.candidates)
     r = _correlation(*(np.bincount(runs.candidates, each) / counts for each in (expected, runs.scores)))
     z = np.arctanh(min(r, 0.999)) * np.sqrt((len(counts) - 3) / 2) if r > 0 else 0.0

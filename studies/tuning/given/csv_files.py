@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 from ...._errors import InputError, suggestion
 from ....stats.tables.spreadsheets import unguard
+from ....tuner.sources import located
 from ....tuner.space import Categorical, Configuration, Ordinal, Space
 from ....tuner.space.base import shown
 from .cells import cell_value, proven_decimal_mark
-from .records import checked_records, errors_at, parameter_names
+from .records import checked_records, parameter_names
 
 _SEPARATORS = ("\t", ";", ",", "|")  # the first wins a tie, as when there is only one column
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)  # Excel's
@@ -87,12 +88,12 @@ def read_table(file: CsvFile, space: Space) -> list[Configuration]:
         header, *rows = _turned(file.name, header, rows)
     if not rows:
         raise InputError(f"{file.name} holds no configuration. Add a row of values below the names.")
-    with errors_at(header.place):
+    with located(header.place):
         columns = _columns(header.cells, rows, space)
     mark = proven_decimal_mark((space[name], row.cells[at]) for name, at in columns.items() for row in rows)
     records = []
     for place, cells in rows:
-        with errors_at(place):
+        with located(place):
             values = {
                 name: cell_value(space[name], cells[at], mark, file.separator) for name, at in columns.items()
             }

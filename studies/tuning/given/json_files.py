@@ -5,9 +5,10 @@ from collections import Counter
 from typing import Any
 
 from ...._errors import InputError
+from ....tuner.sources import located
 from ....tuner.space import Configuration, Space
 from ....tuner.space.base import shown
-from .records import checked_records, errors_at
+from .records import checked_records
 
 
 def is_json(text: str, space: Space) -> bool:
@@ -17,7 +18,7 @@ def is_json(text: str, space: Space) -> bool:
 
 
 def read_json(name: str, text: str, space: Space) -> list[Configuration]:
-    with errors_at(name):
+    with located(name):
         records = _records(_parsed(text))
         if not records:
             raise InputError('There is no configuration. Write one, as in {"x": 0.5}.')

@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import pandas as pd
 
 from ...._errors import InputError
+from ....tuner.sources import located
 from ....tuner.space import Categorical, Configuration, Ordinal, Space
 
 _BOOKKEEPING = ("configuration", "instances", "mean_cost")  # of `Tuning.elites`
@@ -23,7 +23,7 @@ def checked_records(
     configs: list[Configuration] = []
     places: dict[tuple[Any, ...], str] = {}
     for place, record in records:
-        with errors_at(place):
+        with located(place):
             config = space.check(_parameters(record, space) if hasattr(record, "keys") else record)
             if distinct and (first := places.setdefault(tuple(config.items()), place)) != place:
                 raise InputError(f"This configuration repeats {first}. Remove one of them.")
@@ -49,14 +49,6 @@ def parameter_names(columns: Collection[Any], space: Space) -> dict[Any, Any]:
         for column in columns
         if column not in dropped and (column in space or not _PANDAS_INDEX.fullmatch(str(column)))
     }
-
-
-@contextmanager
-def errors_at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _parameters(record: Any, space: Space) -> dict[Any, Any]:

@@ -72,8 +72,7 @@ class QualityModel:
                 return {}
             runs = posterior.runs
             positions, pairs = np.unique(runs.pairs, return_inverse=True)
-            expected = np.array([*posterior.qualities.values()])[runs.candidates]
-            expected -= (np.bincount(pairs, expected) / np.bincount(pairs))[pairs]
+            expected = runs.within_pairs(np.array([*posterior.qualities.values()]))
             named = [self._history.pairs[position].instance.key for position in positions.tolist()]
             keys, instances = np.unique(named, return_inverse=True)
             prior = posterior.process.hyper.noise / _SHARPNESS_SPREAD**2  # pulls each slope towards 1

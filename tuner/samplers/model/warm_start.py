@@ -85,9 +85,7 @@ class WarmStart:
 
 def trust_in(expected: Floats, runs: Observations) -> float:
     """How far the new scores follow the expected qualities within each pair: 1 fully, 0 not at all."""
-    _, pairs = np.unique(runs.pairs, return_inverse=True)
-    by_run = expected[runs.candidates]
-    by_run -= (np.bincount(pairs, by_run) / np.bincount(pairs))[pairs]
+    by_run = runs.within_pairs(expected)
     prior = _TRUST_SPREAD**-2
     slope = (by_run @ runs.scores + prior * _USUAL_TRUST) / (by_run @ by_run + prior)
     return float(np.clip(slope, 0, _MOST_TRUST))
