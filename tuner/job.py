@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -71,7 +71,7 @@ class Job:
             "instances": [instance.describe() for instance in self.instances],
             "seed": options.seed,
             "sampler": sampler_name(options.sampler),
-            "race": asdict(options.race),
+            "race": options.race.describe(),
             "retries": options.retries,
             "initial": self.starters,
             "deterministic": bool(options.deterministic),

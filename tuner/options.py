@@ -64,6 +64,8 @@ class Options:
             raise InputError(f"race must be a RaceSettings, not {type(self.race).__name__}.")
         if self.maximize and self.race.capping:
             raise InputError("Capping minimises running time, so it cannot be used with maximize. Drop one.")
+        if self.maximize and self.race.penalty is not None:
+            raise InputError("A penalty is for running times, so it cannot be used with maximize. Drop one.")
 
     @classmethod
     def among(cls, values: Mapping[str, Any], **converted: Any) -> Self:

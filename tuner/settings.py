@@ -1,9 +1,9 @@
 """The settings of a race. The defaults are irace's."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from numbers import Real
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from .._errors import InputError, unknown, whole_number
 
@@ -27,8 +27,7 @@ class Capping:
         _one_of("capping aggregate", self.aggregate, get_args(Aggregate))
         _one_of("bound type", self.bound_type, get_args(BoundType))
         whole_number("digits", self.digits, 0, 15)
-        if positive_number("penalty", self.penalty) < 1:
-            raise InputError(f"penalty must be at least 1, not {self.penalty}.")
+        _check_penalty(self.penalty)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +37,7 @@ class RaceSettings:
     An option with a default in brackets, a size of a race, a block size or capping brings irace's schedule.
     """
 
-    test: TestName | None = None  # friedman, or t-test with capping
+    test: TestName | None = None  # friedman, or t-test with capping or a penalty
     confidence: float = 0.95
     first_test: int | None = None  # blocks before the first test (5)
     each_test: int | None = None  # blocks between tests (1)
@@ -56,6 +55,7 @@ class RaceSettings:
     shuffle: bool = True  # the instances
     post_selection: bool = True  # spend the last runs on a race of the finalists
     cutoff: float | None = None  # the time limit that each run is told
+    penalty: float | None = None  # the cost is a time, and at the cutoff this many times that: 10 gives PAR10
     capping: Capping | None = None
     min_time: float = 0.01  # reported times are raised to this
     estimation_share: float = 0.05  # of a time budget, for finding out how long a run takes
@@ -79,10 +79,32 @@ class RaceSettings:
             raise InputError(
                 "Capping needs elitist racing and a cutoff. Set a cutoff, or switch capping off."
             )
+        if self.penalty is not None:
+            _check_penalty(self.penalty)
+            if self.cutoff is None:
+                raise InputError("A penalty is for runs that reach the cutoff. Set a cutoff, or drop it.")
+            if self.capping and self.capping.penalty not in (1, self.penalty):
+                raise InputError(
+                    f"The penalty is {self.penalty:g}, but that of the capping is {self.capping.penalty:g}. "
+                    "Give only one."
+                )
+
+    def describe(self) -> dict[str, Any]:
+        """For a store's set-up. An unset penalty is absent, so that stores from before it still match."""
+        return {name: value for name, value in asdict(self).items() if (name, value) != ("penalty", None)}
+
+    @property
+    def cost_is_time(self) -> bool:
+        """Whether these settings say so. `Outcome.is_time` also knows what a run reported."""
+        return self.capping is not None or self.penalty is not None
+
+    @property
+    def penalty_factor(self) -> float:
+        return self.penalty or (self.capping.penalty if self.capping else 1)
 
     @property
     def test_name(self) -> TestName:
-        return self.test or ("t-test" if self.capping else "friedman")
+        return self.test or ("t-test" if self.cost_is_time else "friedman")
 
     @property
     def first_test_step(self) -> int:
@@ -114,17 +136,17 @@ class RaceSettings:
 
     @property
     def timeout_cost(self) -> float:
-        """What a run that reaches the cutoff costs under capping."""
-        return self.cutoff * self.capping.penalty if self.capping and self.cutoff else -math.inf
+        """What a run that reaches the cutoff costs, under capping or a penalty."""
+        return self.cutoff * self.penalty_factor if self.cost_is_time and self.cutoff else -math.inf
 
     def charged(self, cost: float, bound: float | None) -> float:
         """The cost that counts for a finished run, once the cutoff and its own bound are considered."""
-        if self.capping is None or self.cutoff is None:
+        if not self.cost_is_time or self.cutoff is None or math.isinf(cost):
             return cost
         if cost >= self.cutoff:
             return self.timeout_cost
         capped = bound is not None and cost >= bound
-        return self.cutoff if capped and self.capping.capped_costs_cutoff else cost
+        return self.cutoff if capped and self.capping and self.capping.capped_costs_cutoff else cost
 
     def _usual(self, name: str) -> int:
         given = getattr(self, name)
@@ -151,6 +173,11 @@ def positive_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
         raise InputError(f"{name} must be a number above 0, not {value!r}.")
     return float(value)
+
+
+def _check_penalty(factor: float) -> None:
+    if positive_number("penalty", factor) < 1:
+        raise InputError(f"penalty must be at least 1, not {factor}.")
 
 
 def _one_of(kind: str, value: str, choices: tuple[str, ...]) -> None:

@@ -19,7 +19,7 @@ class StoredHistory(History):
         budget = Budget((store.read(notes.BUDGETS) or [1])[-1], setup.budget_unit)
         super().__init__(setup.race, budget, setup.maximize)
         self.setup, self.space = setup, setup.space
-        self.paid_runs = _paid_runs(stored)
+        self.paid_runs = calls_in(stored, Phase.TUNING)
         self._instances = {instance.key: instance for instance in setup.instances}
         candidates = {id: Candidate(id, config) for id, config in configurations.items()}
         for run in {run[:3]: run for run in self.paid_runs}.values():
@@ -54,15 +54,15 @@ class StoredHistory(History):
         return elites or sorted(filter(can_lead, self.candidates), key=lambda id: self.scores[id])[:1]
 
 
-def _paid_runs(stored: Sequence[StoredRun]) -> list[StoredRun]:
-    """The tuning's calls of the target. One that was scored among rivals shows its latest score."""
-    tuning = [run for run in stored if run.phase == Phase.TUNING]
-    scorings = sorted((run for run in tuning if run.rivals), key=lambda run: run.result.clock)
-    scores = {(run.configuration, run.instance, run.seed): run.result.cost for run in scorings}
+def calls_in(stored: Sequence[StoredRun], phase: Phase) -> list[StoredRun]:
+    """The calls of the target. One that was scored among rivals shows how its latest scoring ended."""
+    runs = [run for run in stored if run.phase == phase]
+    scorings = sorted((run for run in runs if run.rivals), key=lambda run: run.result.clock)
+    scores = {(run.configuration, run.instance, run.seed): run.result for run in scorings}
     return [
-        run._replace(result=run.result._replace(cost=scores[run[:3]]))
-        if run[:3] in scores and run.result.failure is None
+        run._replace(result=run.result._replace(cost=score.cost, failure=score.failure))
+        if (score := scores.get(run[:3])) and run.result.failure is None
         else run
-        for run in tuning
+        for run in runs
         if not run.rivals
     ]

@@ -123,8 +123,8 @@ class Declared:
         "--capping", help="Lower the bound for runs that can no longer win. The cost must be a time.",
         callback=irace_flags.may_take_value)] = _only(*_USERS)
     par: Annotated[float | None, _value(
-        "--par", "FACTOR", "With capping, the penalty factor at the cutoff. [default: 1]",
-    )] = _only(*_OWN, in_scenario="--bound-par")
+        "--par", "FACTOR", "The cost is a time, and a run that reaches the cutoff costs this many times "
+        "that: 10 gives PAR10.")] = _only(*_USERS)
     cost: Annotated[str | None, _value(
         "--cost", "WHAT", "A command's cost: last (the last number printed) or time. [default: last]",
     )] = _only(COMMAND)

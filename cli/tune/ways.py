@@ -131,16 +131,19 @@ def _on_scenario(flags: Flags, budget: Budget | None) -> Order:
         max(1, scenario.parallel) if flags.workers is None and flags.scheduler is None else flags.workers
     )
     chosen = _options(flags, budget, workers, None)
-    study = scenario_study(scenario, chosen, only_test=flags.only_test is not None)
+    study = scenario_study(scenario, chosen, only_test=flags.only_test is not None, penalty=flags.par)
     return Order(study, flags.quiet or scenario.quiet)
 
 
 def _race_settings(flags: Flags) -> RaceSettings:
     if flags.capping and flags.cutoff is None:
         raise InputError("--capping needs the longest time that a run may take. Add --cutoff TIME.")
-    if flags.par is not None and not flags.capping:
-        raise InputError("--par applies only with --capping. Add that, or drop it.")
-    capping = Capping(digits=_BOUND_DIGITS, **_given(penalty=flags.par)) if flags.capping else None
+    if flags.par is not None and flags.cutoff is None:
+        raise InputError("--par is the penalty for a run that reaches the cutoff. Add --cutoff TIME.")
+    if not flags.capping:
+        return RaceSettings(cutoff=flags.cutoff, penalty=flags.par)
+    # With capping the factor is kept there, where the set-ups of existing stores have it.
+    capping = Capping(digits=_BOUND_DIGITS, **_given(penalty=flags.par))
     return RaceSettings(cutoff=flags.cutoff, capping=capping)
 
 

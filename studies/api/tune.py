@@ -78,7 +78,7 @@ def tune(
         timeout: Seconds after which a run is ended and fails.
         retries: Further attempts at a failed run.
         on_error: "continue" ranks a failed run last; "stop" raises a WorkError.
-        race: Options of the races, such as a cutoff and capping.
+        race: Options of the races, such as a cutoff, its penalty and capping.
         same_target: Carry on in `out` although the target has changed, because the change is harmless.
         run_ahead: Idle workers start runs that will probably be needed; unused ones are beyond the budget.
         progress: Print the plan, and a line for each race, on standard error.

@@ -142,7 +142,7 @@ class Tuner:
         Args:
             run: From `ask` or `pending`, or its `id`.
             cost: Lower is better, unless the tuner maximises. An infinite one rules the configuration out.
-            time: How long it took. A `time_budget` needs that, unless capping makes it the cost.
+            time: How long it took. A `time_budget` needs that, unless it is the cost, as under capping.
             failure: Why it has no cost. A failed run ranks last on its instance.
         """
         self._tell(run, told_result(cost, time, failure, self._options.race, self._options.budget))

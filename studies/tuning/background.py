@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
+
+import pandas as pd
 
 from ..._errors import InputError
 from ...tuner.records import Answer, Certainty, Elite, Origin
@@ -10,6 +13,7 @@ from ...tuner.sensitivity.ablation import within
 from ...tuner.space import Configuration
 from ...tuner.store import Store, StoredRun, notes
 from ...tuner.stored_history import StoredHistory
+from .penalties import tuning_runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,16 @@ class Background:
             runs, seconds = spending.get(run.phase, (0, 0.0))
             spending[run.phase] = runs + (not run.rivals), seconds + run.result.seconds
         return cls(history, finished, spending, store.clock(), store.read(notes.ORIGIN))
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """The status and the counted cost of each paid run, under names that no parameter can take."""
+        return tuning_runs(self.history)
+
+    def statuses(self, id: int) -> list[str]:
+        """Of the runs that counted for this configuration."""
+        runs = self.runs
+        return runs.loc[(runs["configuration"] == id) & runs["counted_cost"].notna(), "status"].tolist()
 
     @property
     def is_external(self) -> bool:

@@ -23,13 +23,13 @@ _SUITE_COLUMNS = [
     "evaluations",
     "seconds",
 ]
-_OTHER_COLUMNS = ["algorithm", "problem", "run", "seed", "cost", "seconds"]
+_OTHER_COLUMNS = ["algorithm", "problem", "run", "seed", "cost", "seconds", "status", "counted_cost"]
 
 _MEANINGS = {
     "report.html": "the report: what mattered, and why the winner won",
     "report": "its figures as PDF, and its tables as LaTeX and CSV",
     "best.json": "the tuned values",
-    "runs.csv": "every run of the tuning",
+    "runs.csv": "every run of the tuning; `cost` is as measured, and `counted_cost` holds penalties",
     "results.csv": "the validation runs, for `racetune compare`",
     "failures.csv": "the failed runs, with their commands and output",
     "output.csv": "what the successful runs wrote to standard error",

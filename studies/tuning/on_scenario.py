@@ -24,10 +24,12 @@ _SHELL_WORK = re.compile(r"\$[\w{(]|`|(?<!\S)(?:~/|\||&&|\d?>|<)")
 _log = logging.getLogger("racetune")
 
 
-def scenario_study(scenario: irace.Scenario, options: Options, *, only_test: bool = False) -> Study:
+def scenario_study(
+    scenario: irace.Scenario, options: Options, *, only_test: bool = False, penalty: float | None = None
+) -> Study:
     """What the scenario sets wins over `options`. With `only_test`, no training instances are needed."""
     setup = irace.Setup(scenario)
-    space, settings = setup.space, race_settings(scenario)
+    space, settings = setup.space, race_settings(scenario, penalty)
     setup.check_programs()
     testing = _instances(scenario, setup.test_instances, scenario.test_instances_dir, TEST)
     if only_test and not testing:
@@ -54,7 +56,7 @@ def scenario_study(scenario: irace.Scenario, options: Options, *, only_test: boo
         initial=setup.initial_configurations,
     )
     warn_of_idle_options(
-        scenario, sampler=sampler_name(job.options.sampler), tested=bool(testing or validation_runs)
+        scenario, settings, sampler=sampler_name(job.options.sampler), tested=bool(testing or validation_runs)
     )
     _warn_of_shell_syntax(scenario, [*listed, *setup.test_instances], job)
     study = own_study(job, scenario.target_runner.name, testing)

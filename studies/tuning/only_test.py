@@ -9,11 +9,13 @@ import pandas as pd
 from ..._errors import InputError
 from ...stats.formatting import counted
 from ...tuner.progress import Progress
+from ...tuner.records import ValidationRecord
 from ...tuner.space import Configuration
 from ...tuner.store import Phase, default_folder, open_store
 from ...tuner.workers import backend_of
 from .files import write_test_results
 from .given import given_configurations
+from .penalties import validation_runs
 from .result import failures_in
 from .study import Study, runner_of
 from .validating import measure_configurations
@@ -76,7 +78,12 @@ class OnlyTest:
                 contestants, plan, (job.options.seed, Phase.VALIDATION.value), job.options.race, runner
             )
             failures = failures_in(store, plan.instances)
-        validation = Validation(pd.DataFrame(rows), job.options.maximize, unseen=True, default_won=False)
+            ids = {label: candidate.id for label, candidate in contestants.items()}
+            record = ValidationRecord(True, list(plan.instances), rows)
+            runs = validation_runs(record, ids, store.runs(), job.options.race)
+        validation = Validation(
+            runs, job.options.maximize, unseen=True, default_won=False, settings=job.options.race
+        )
         write_test_results(folder, validation, failures)
         configurations = {label: candidate.config for label, candidate in contestants.items()}
         return Tested(configurations, validation, failures, folder)

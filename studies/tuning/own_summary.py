@@ -1,9 +1,12 @@
 """The tables that end the tuning of a user's own target."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from ...stats.formatting import counted
 from ...stats.tables import Cell, Part, Table, number
+from .penalties import COUNT_LABELS, RunStatus, counts_of, how_they_count
 from .result import TuningResult
 from .summary import value_cell, wilcoxon_table
 from .validation import Validation
@@ -31,13 +34,17 @@ def elites_table(tuning: TuningResult) -> Table:
     rows = [[p.name, *(value_cell(config, p.name) for config in configs.values())] for p in tuning.space]
     blank = [""] * bool(tuning.default)
     rows.append(["(runs)", *(number(runs) for runs in tuning.elites["instances"]), *blank])
+    statuses = [tuning.background.statuses(id) for id in ids]
+    rows += [[*row, *blank] for row in _count_rows([counts_of(own) for own in statuses])]
     rows.append(["(mean cost)", *(number(mean, ".6g") for mean in tuning.elites["mean_cost"]), *blank])
     caption = (
         f"The elites, best first, out of {counted(len(set(tuning.runs['configuration'])), 'configuration')} "
         f"after {counted(len(tuning.runs), 'run')}"
     )
-    note = "The order is that of the last race, on shared instances; each mean is over the elite's own runs."
-    return Table("elites", caption, ["Parameter", *configs], rows, note if len(ids) > 1 else "")
+    order = "The order is that of the last race. The means are over the runs that all elites share, if any."
+    penalties = how_they_count(set().union(*statuses), tuning.background.history.settings)
+    note = f"{order if len(ids) > 1 else ''} {penalties}".strip()
+    return Table("elites", caption, ["Parameter", *configs], rows, note)
 
 
 def costs_table(validation: Validation) -> Table:
@@ -53,9 +60,17 @@ def costs_table(validation: Validation) -> Table:
         rows.append([f"({len(problems) - _SHOWN_INSTANCES:,} more)", *[""] * len(labels)])
     if len(problems) > 1:
         rows.append(row("(mean)", runs))
+    rows += _count_rows([validation.counts[label] for label in labels])
     where = "the test instances" if validation.unseen else "fresh seeds"
     caption = f"Costs on {where}, from {counted(max(runs['run']), 'run')} each"
-    return Table("costs", caption, ["Instance", *labels], rows)
+    note = how_they_count(set(runs["status"]) & {RunStatus.TIMED_OUT}, validation.settings)
+    return Table("costs", caption, ["Instance", *labels], rows, note)
+
+
+def _count_rows(counts: Sequence[dict[str, int]]) -> list[list[Cell | str]]:
+    """Rows rather than a note, which CSV would lose. Only for what happened."""
+    names = [name for name in counts[0] if any(own[name] for own in counts)]
+    return [[COUNT_LABELS[name], *(number(own[name]) for own in counts)] for name in names]
 
 
 def _mean(costs: pd.Series) -> Cell:

@@ -68,7 +68,7 @@ def function_study(function: Callable[..., Any] | Reference, inputs: OwnInputs, 
         workers=options.workers,
         timeout=options.timeout,
         cutoff=options.race.cutoff,
-        cost_is_time=options.race.capping is not None,
+        cost_is_time=options.race.cost_is_time,
     )
     # The target holds the values, so that they travel once and not with each run.
     training, testing = ([each._replace(value=None) for each in part] for part in (training, testing))
@@ -91,7 +91,7 @@ def command_study(
         template,
         pattern=pattern,
         timed=timed,
-        cost_is_time=options.race.capping is not None,
+        cost_is_time=options.race.cost_is_time,
         timeout=options.timeout,
         good_statuses=good_statuses,
     )

@@ -17,12 +17,15 @@ from ...tuner.sensitivity.search import Search
 from ...tuner.space import Configuration, Integer, Parameter, Real, Space
 from ...tuner.store import Store, StoredRun, notes
 from .background import Background
+from .penalties import ELITE_COUNTS, added_column, counts_of, validation_runs
+from .validating import DEFAULT, TUNED
 from .validation import Validation
 
 if TYPE_CHECKING:
     from optuna import Study
 
 _RUN_COLUMNS = ("configuration", "instance", "seed", "cost", "time", "bound", "attempt", "seconds", "failure")
+_ADDED_COLUMNS = ("status", "counted_cost")
 _ELITE_COLUMNS = ("configuration", "instances", "mean_cost")
 _FAILURE_COLUMNS = ("phase", "configuration", "instance", "seed", "attempt", "failure", "command", "output")
 _OUTPUT_COLUMNS = ("phase", "configuration", "instance", "seed", "output")
@@ -33,7 +36,7 @@ class TuningResult:
     """What is known of a tuning. `Tuning` adds its report."""
 
     best: Configuration
-    elites: pd.DataFrame  # best first: configuration (its ID), instances, mean_cost, then the parameters
+    elites: pd.DataFrame  # best first: configuration (its ID), instances, mean_cost, counts, the parameters
     runs: pd.DataFrame  # a row for each call of the target that the budget paid for
     failures: pd.DataFrame  # failed runs, with the command that repeats each and the end of its output
     output: pd.DataFrame  # the end of the standard error of each other run that wrote any
@@ -85,16 +88,21 @@ class TuningResult:
 
     def to_dict(self) -> dict[str, Any]:
         """What `tune --json` prints."""
+        settings = self.background.history.settings
         summary: dict[str, Any] = {
             "best": self.best,
             "default": self.default,
             "elites": [
                 {"id": int(id), "values": self.configurations[id]}
                 | ({"arguments": self.command_lines[id]} if self.command_lines else {})
+                | counts_of(self.background.statuses(id), ELITE_COUNTS)
                 for id in self.elites["configuration"]
             ],
             "runs": len(self.runs),
             "failures": len(self.failures),
+            "penalised": counts_of(self.background.runs["status"]),
+            "cutoff": settings.cutoff,
+            "timeout_cost": settings.timeout_cost if settings.cost_is_time else None,
             "certainty": self.certainty._asdict(),
             "unused_runs": self.usage.unused_runs if self.usage else 0,
             "seed": self.seed,
@@ -121,14 +129,20 @@ def load_tuning(store: Store, folder: Path | None) -> TuningResult:
     best, default = configurations[answer.elites[0].id], answer.default or space.default
     validation = None
     if background.finished and (measured := store.read(notes.VALIDATION)):
-        validation = Validation(pd.DataFrame(measured.rows), setup.maximize, measured.unseen, best == default)
+        ids = {f"#{id}": id for id in configurations} | {TUNED: answer.elites[0].id}
+        ids[DEFAULT] = next((id for id, config in configurations.items() if config == default), 0)
+        runs = validation_runs(measured, ids, stored, setup.race)
+        validation = Validation(runs, setup.maximize, measured.unseen, best == default, setup.race)
     certainty = (background.finished and store.read(notes.CERTAINTY)) or background.certainty_so_far()
     experiment = store.read(notes.MEASUREMENT)
     talkative = [run for run in stored if run.result.output and run.result.failure is None]
+    counts = [counts_of(background.statuses(elite.id), ELITE_COUNTS) for elite in answer.elites]
+    elites = _with_added(pd.DataFrame(answer.elites, columns=_ELITE_COLUMNS), pd.DataFrame(counts), space)
+    runs = _with_added(_frame(paid, _RUN_COLUMNS, names), background.runs.filter(_ADDED_COLUMNS), space)
     return TuningResult(
         best=best,
-        elites=_with_parameters(pd.DataFrame(answer.elites, columns=_ELITE_COLUMNS), configurations, space),
-        runs=_with_parameters(_frame(paid, _RUN_COLUMNS, names), configurations, space),
+        elites=_with_parameters(elites, configurations, space),
+        runs=_with_parameters(runs, configurations, space),
         failures=_failures(stored, names),
         output=_frame(talkative, _OUTPUT_COLUMNS, names),
         default=default,
@@ -180,6 +194,10 @@ def _frame(runs: Sequence[StoredRun], columns: Sequence[str], names: Mapping[str
     frame = pd.DataFrame(rows, columns=StoredRun.flat_fields()).filter(columns)
     frame["instance"] = [names.get(key, key) for key in frame["instance"]]
     return frame.astype({name: float for name in ("cost", "time", "bound") if name in columns})
+
+
+def _with_added(frame: pd.DataFrame, added: pd.DataFrame, space: Space) -> pd.DataFrame:
+    return frame.assign(**{added_column(name, space): added[name] for name in added.columns})
 
 
 def _with_parameters(

@@ -4,6 +4,7 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from ..._errors import InputError
 from ...tuner.budget import Budget
 from ...tuner.irace.options import FIELD_NAMES, Scenario
 from ...tuner.racing.plan import smallest_usual_budget
@@ -44,7 +45,6 @@ _OF_CAPPING = (
     "cappingType",
     "boundType",
     "boundDigits",
-    "boundPar",
     "boundAsTimeout",
     "cappingAfterFirstTest",
 )
@@ -53,19 +53,29 @@ _NEXT_TO_NOTHING = 1e-9
 _log = logging.getLogger("racetune")
 
 
-def race_settings(scenario: Scenario) -> RaceSettings:
-    """Only what the user set, so that the rest stays the sampler's choice."""
+def race_settings(scenario: Scenario, penalty: float | None = None) -> RaceSettings:
+    """Only what the user set, so that the rest stays the sampler's choice.
+
+    As in irace, boundPar counts only with capping. `penalty` does without.
+    """
+    if penalty is not None and not scenario.bound_max:
+        raise InputError("--par is the penalty for a run that reaches the cutoff. Set boundMax above 0.")
+    if penalty is not None and scenario.departs("boundPar") and scenario.bound_par != penalty:
+        raise InputError(
+            f"{scenario.given['boundPar']}: boundPar is {scenario.bound_par:g}, but --par is {penalty:g}. "
+            "Give only one."
+        )
     settings = RaceSettings()
     for name, field in _RACE_FIELDS.items():
         if name in scenario.given:
             with located(scenario.given[name]):
                 settings = replace(settings, **{field: _value(scenario, name)})
     if not scenario.capping:
-        return settings
+        return replace(settings, penalty=penalty)
     options: dict[str, Any] = {"aggregate": scenario.capping_type, "bound_type": scenario.bound_type}
     capping = Capping(
         digits=scenario.bound_digits,
-        penalty=scenario.bound_par,
+        penalty=scenario.bound_par if penalty is None else penalty,
         capped_costs_cutoff=scenario.bound_as_timeout,
         after_first_test=scenario.capping_after_first_test,
         **options,
@@ -84,10 +94,11 @@ def scenario_budget(
     return Budget(scenario.max_experiments) if scenario.max_experiments else None
 
 
-def warn_of_idle_options(scenario: Scenario, *, sampler: str, tested: bool) -> None:
+def warn_of_idle_options(scenario: Scenario, settings: RaceSettings, *, sampler: str, tested: bool) -> None:
     """Name the options that were set away from their default, but need another one to have an effect."""
     needs = [
         (_OF_CAPPING, scenario.capping, "without capping. Set capping = 1 and boundMax"),
+        (("boundPar",), settings.cost_is_time, "without capping, as in irace. Set capping = 1, use --par"),
         (("budgetEstimation",), not scenario.max_experiments, "with a budget in runs. Use maxTime"),
         (("postselection",), not scenario.max_time, "with maxTime. Use maxExperiments"),
         (("elitistNewInstances", "elitistLimit"), scenario.elitist, "unless elitist = 1. Set that"),

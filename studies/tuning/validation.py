@@ -1,6 +1,6 @@
 """Whether the tuned configuration beat the default: the test of Table 8 in Lacroix et al. (2014)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,8 @@ import pandas as pd
 from ...stats.formatting import counted, format_exact, format_p
 from ...stats.pairwise import WilcoxonResult, signed_rank_p, wilcoxon
 from ...tuner.outcomes import failure_penalty
+from ...tuner.settings import RaceSettings
+from .penalties import counts_of
 from .validating import DEFAULT, TUNED
 
 ALPHA = 0.05
@@ -19,10 +21,22 @@ ALPHA = 0.05
 class Validation:
     """The runs made after a tuning, and Wilcoxon's test on each problem's mean cost. R+ favours the tuned."""
 
-    runs: pd.DataFrame  # a row for each run; `cost` is missing where it failed
+    runs: (
+        pd.DataFrame
+    )  # a row for each run; `cost` holds the penalty of a time-out, and is missing if it failed
     maximize: bool
     unseen: bool  # whether the tuning never saw these problems
     default_won: bool
+    settings: RaceSettings = field(default_factory=RaceSettings)
+
+    def __post_init__(self) -> None:
+        """Adds `counted_cost`, in which a failed run is worse than all others on its problem."""
+        sign, given = -1 if self.maximize else 1, self.runs["cost"].astype(float)
+        costs = sign * given.replace([np.inf, -np.inf], np.nan)
+        counted = costs.groupby(self.runs["problem"]).transform(lambda own: sign * self._with_penalties(own))
+        plain = np.select([given.isna(), np.isinf(given)], ["failed", "rejected"], "finished")
+        status = self.runs.get("status", plain)
+        object.__setattr__(self, "runs", self.runs.assign(status=status, counted_cost=counted))
 
     @cached_property
     def means(self) -> pd.DataFrame:
@@ -30,12 +44,17 @@ class Validation:
 
         A failed run counts as worse than all others on its problem. A single problem has a row for each run.
         """
-        sign = -1 if self.maximize else 1
-        costs = sign * self.runs["cost"].astype(float).replace([np.inf, -np.inf], np.nan)
-        costs = costs.groupby(self.runs["problem"]).transform(lambda own: sign * _with_penalties(own))
         rows = ["family", "problem"] if self._has_many_problems else ["family", "problem", "run"]
-        table = self.runs.assign(cost=costs).pivot_table("cost", rows, "algorithm", sort=False)
+        table = self.runs.pivot_table("counted_cost", rows, "algorithm", sort=False)
         return table.rename_axis(columns=None)
+
+    @cached_property
+    def counts(self) -> dict[str, dict[str, int]]:
+        """For each configuration, how many of its runs failed, timed out or had an infinite cost."""
+        return {
+            str(label): counts_of(statuses, ("failed_runs", "timed_out_runs", "rejected_runs"))
+            for label, statuses in self.runs.groupby("algorithm", sort=False)["status"]
+        }
 
     @cached_property
     def overall(self) -> WilcoxonResult | None:
@@ -73,10 +92,11 @@ class Validation:
 
     def to_dict(self) -> dict[str, Any]:
         means = {str(label): float(mean) for label, mean in self.means.mean().items()}
+        costs = {"mean_cost": means, "penalised": self.counts}
         if self.overall is None:
-            return {"mean_cost": means}
+            return costs
         groups = [{"group": family, **_test_json(test)} for family, test in self.groups.items()]
-        return {**_test_json(self.overall), "groups": groups, "mean_cost": means, "verdict": self.verdict}
+        return {**_test_json(self.overall), "groups": groups, **costs, "verdict": self.verdict}
 
     def __repr__(self) -> str:
         return f"<Validation: {self.verdict}>"
@@ -89,9 +109,12 @@ class Validation:
         sign = -1 if self.maximize else 1
         return wilcoxon(sign * means[TUNED], sign * means[DEFAULT])
 
-
-def _with_penalties(costs: pd.Series) -> pd.Series:
-    return costs.fillna(failure_penalty(costs.min(), costs.max()) if costs.notna().any() else 0.0)
+    def _with_penalties(self, costs: pd.Series) -> pd.Series:
+        """As in the races, a crash must not come cheaper than a time-out."""
+        timeout_cost = self.settings.timeout_cost
+        if costs.isna().all():
+            return costs.fillna(failure_penalty(0.0, timeout_cost) if timeout_cost > 0 else 0.0)
+        return costs.fillna(failure_penalty(costs.min(), max(costs.max(), timeout_cost)))
 
 
 def _test_json(test: WilcoxonResult) -> dict[str, Any]:

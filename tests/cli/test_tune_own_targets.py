@@ -138,7 +138,7 @@ def test_check_stores_nothing(capfd):
         (["--command", "./solver {instance} {bound} {parameters}", *SETUP], "Add --cutoff"),
         ([*COMMAND, "--cutoff", "3"], "Add {bound}"),
         ([*COMMAND, "--capping"], "Add --cutoff"),
-        ([*COMMAND, "--par", "10"], "only with --capping"),
+        ([*COMMAND, "--par", "10"], "Add --cutoff"),
         ([*COMMAND, "--cost", "tiem"], 'Did you mean "time"'),
         ([*COMMAND, "--cost", "time", "--cost-pattern", "a"], "Drop one"),
         ([*COMMAND, "--time-limit", "1h"], "each a budget"),

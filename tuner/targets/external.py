@@ -35,7 +35,7 @@ def told_result(cost: Any, time: Any, failure: Any, settings: RaceSettings, budg
         reason = failure if isinstance(failure, str) else repr(failure)
         return Result(time=seconds, failure=reason, seconds=seconds or 0.0)
     value = _number("cost", cost, ' If the run failed, say so with failure="why".')
-    if seconds is None and settings.capping and math.isfinite(value):
+    if seconds is None and settings.cost_is_time and math.isfinite(value):
         seconds = value
     if seconds is None and budget.unit == "time" and math.isfinite(value):
         raise InputError("A budget of time needs the time of each run. Add time= to the call.")

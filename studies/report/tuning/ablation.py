@@ -9,6 +9,7 @@ from ....stats.formatting import counted, format_p, listed
 from ....stats.ranking import Floats
 from ....stats.tables import Cell, Table, number, p_value
 from ....tuner.sensitivity.measurement import ALPHA, Measurement
+from ...tuning.penalties import RunStatus, how_they_count
 from ...tuning.result import TuningResult
 from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.gains import plot_path
@@ -97,6 +98,12 @@ def mean_cost(cost: float, failures: int) -> Cell:
     return Cell(f"{failures} failed", "") if failures else number(cost, ".5g")
 
 
+def time_out_note(tuning: TuningResult) -> str:
+    """For measured means, whose record does not say which runs timed out."""
+    settings = tuning.background.history.settings
+    return how_they_count([RunStatus.TIMED_OUT] * settings.cost_is_time, settings)
+
+
 def _measured_table(tuning: TuningResult, measurement: Measurement) -> Table:
     path = measurement.ablation
     rows = []
@@ -122,7 +129,8 @@ def _measured_table(tuning: TuningResult, measurement: Measurement) -> Table:
         f"{counted(measurement.blocks, 'instance' if measurement.by_instance else 'run')}",
         ["Change", "Mean cost", "Mean rank", "Gain", "R+", "R−", "p (Holm)"],
         rows,
-        f"The bold rank is the best point on the path. Each step is tested against the one before. {seeds}",
+        f"The bold rank is the best point on the path. Each step is tested against the one before. {seeds} "
+        f"{time_out_note(tuning)}".strip(),
     )
 
 

@@ -11,7 +11,7 @@ from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.gains import plot_sweeps
 from ..plots.scales import PANELS, batches
 from ..values import brief
-from .ablation import mean_cost
+from .ablation import mean_cost, time_out_note
 
 
 def section(tuning: TuningResult) -> Section:
@@ -42,7 +42,9 @@ def section(tuning: TuningResult) -> Section:
             )
         )
     return Section(
-        "Sweeps", [*blocks, Folded("Holm's test for each value", [_holm_table(measurement)])], "measured"
+        "Sweeps",
+        [*blocks, Folded("Holm's test for each value", [_holm_table(measurement, time_out_note(tuning))])],
+        "measured",
     )
 
 
@@ -71,7 +73,7 @@ def _friedman_table(measurement: Measurement) -> Table:
     )
 
 
-def _holm_table(measurement: Measurement) -> Table:
+def _holm_table(measurement: Measurement, note: str) -> Table:
     rows = []
     for row in measurement.sweeps.to_dict("records"):
         is_control = row["p_adjusted"] != row["p_adjusted"]
@@ -88,5 +90,5 @@ def _holm_table(measurement: Measurement) -> Table:
         )
     columns = ["Parameter", "Value", "", "Mean cost", "Mean rank", "z", "p (Holm)"]
     return Table(
-        "sweeps", "Each value against the best of its sweep; bold is significantly worse", columns, rows
+        "sweeps", "Each value against the best of its sweep; bold is significantly worse", columns, rows, note
     )

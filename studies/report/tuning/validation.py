@@ -1,13 +1,15 @@
 """The winner against the default, on runs that had no part in choosing it."""
 
+from collections import Counter
 from functools import partial
 
 import numpy as np
 
-from ....stats.formatting import counted
+from ....stats.formatting import counted, listed
 from ....stats.pairwise import paired_gains
-from ....stats.tables import Table, number
+from ....stats.tables import Cell, Table, number
 from ...tuning.own_summary import costs_table
+from ...tuning.penalties import RunStatus, how_they_count
 from ...tuning.result import TuningResult
 from ...tuning.summary import wilcoxon_table
 from ...tuning.validating import DEFAULT, TUNED
@@ -16,6 +18,11 @@ from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.gains import plot_problem_gains
 
 _TITLE = "Validation"
+_VERBS = {
+    RunStatus.FAILED: "failed",
+    RunStatus.TIMED_OUT: "timed out",
+    RunStatus.REJECTED: "had an infinite cost",
+}
 
 
 def section(tuning: TuningResult) -> Section:
@@ -53,13 +60,12 @@ def _against_default(validation: Validation) -> list[Block]:
         "those of their losses.",
         wilcoxon_table(validation),
     ]
-    if failed := sum(validation.runs["cost"].isna()):
-        blocks.append(
-            Caution(
-                f"{counted(failed, 'validation run')} failed. The means count each as worse than all other "
-                "runs on its problem."
-            )
-        )
+    statuses = validation.runs["status"].tolist()
+    penalties = how_they_count(statuses, validation.settings)
+    if found := [
+        f"{counted(n, 'validation run')} {verb}" for s, verb in _VERBS.items() if (n := statuses.count(s))
+    ]:
+        blocks.append(Caution(f"{listed(found)}. {penalties}"))
     measure = (
         "the ratio of the mean costs, on a logarithmic scale" if as_ratios else "the difference in mean cost"
     )
@@ -67,6 +73,8 @@ def _against_default(validation: Validation) -> list[Block]:
         [name, number(old, ".4g", bold=gain < 0), number(new, ".4g", bold=gain > 0), number(gain, "+.3g")]
         for name, old, new, gain in zip(names, default, tuned, gains, strict=True)
     ]
+    counts = _penalised_runs(validation)
+    rows = [[*row, *cells] for row, *cells in zip(rows, *counts.values(), strict=True)]
     caption = f"Mean cost on each {noun}; the better is bold"
     return [
         *blocks,
@@ -78,6 +86,17 @@ def _against_default(validation: Validation) -> list[Block]:
         ),
         Folded(
             f"The numbers for each {noun}",
-            [Table("gains", caption, [noun.title(), "Default", "Tuned", "Gain"], rows)],
+            [Table("gains", caption, [noun.title(), "Default", "Tuned", "Gain", *counts], rows, penalties)],
         ),
     ]
+
+
+def _penalised_runs(validation: Validation) -> dict[str, list[Cell]]:
+    """A column for each kind that occurred, with the number of such runs behind each mean."""
+    runs, rows, columns = validation.runs, validation.means.index, {}
+    for label in (DEFAULT, TUNED):
+        for status in _VERBS:
+            hits = runs.loc[(runs["algorithm"] == label) & (runs["status"] == status), rows.names]
+            if counts := Counter(hits.itertuples(index=False, name=None)):
+                columns[f"{label.title()}: {status} runs"] = [number(counts[row]) for row in rows]
+    return columns

@@ -14,6 +14,7 @@ from ....stats.tables.spreadsheets import unguard
 from ....tuner.sources import located
 from ....tuner.space import Categorical, Configuration, Ordinal, Space
 from ....tuner.space.base import shown
+from ..penalties import COUNT_LABELS
 from .cells import cell_value, proven_decimal_mark
 from .records import checked_records, parameter_names
 
@@ -22,7 +23,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)  # Excel's
 _COMMENT = re.compile(r"\s*#(\s|$)")
 _ELITE = re.compile(r"#\d+")
 _MOST_TITLE_ROWS = 50
-_ELITES_BOOKKEEPING = ("(runs)", "(mean cost)")
+_ELITES_BOOKKEEPING = ("(runs)", "(mean cost)", *COUNT_LABELS.values())
 
 
 class CsvRow(NamedTuple):

@@ -10,6 +10,7 @@ import pandas as pd
 from ...._errors import InputError
 from ....tuner.sources import located
 from ....tuner.space import Categorical, Configuration, Ordinal, Space
+from ..penalties import ELITE_COUNTS, added_column
 
 _BOOKKEEPING = ("configuration", "instances", "mean_cost")  # of `Tuning.elites`
 _OF_RUNS = ("configuration", "instance", "seed", "attempt")
@@ -43,7 +44,7 @@ def parameter_names(columns: Collection[Any], space: Space) -> dict[Any, Any]:
     present = [name for name in _BOOKKEEPING if name in columns]
     # One such name alone may be a parameter of an older space, which must not vanish unnoticed.
     ours = len(present) > 1 and not all(name in space for name in present)
-    dropped = present if ours or renamed else []
+    dropped = [*present, *(added_column(name, space) for name in ELITE_COUNTS)] if ours or renamed else []
     return {
         column: renamed.get(column, column)
         for column in columns
