@@ -41,6 +41,7 @@ def command(
     from ..studies.api.tuning import Tuning
     from ..studies.report.folders import read_tuning, write_benchmark_report
     from ..studies.report.tuning.findings import terminal_summary
+    from ..studies.tuning.summary import warning_lines
 
     path = user_path(folder)
     tuning = read_tuning(path)
@@ -56,5 +57,5 @@ def command(
         tuning = read_tuning(path)
         assert tuning
     file = (tuning := Tuning.of(tuning)).write_report()
-    print(render(terminal_summary(tuning, sys.stdout.encoding)))
+    print(render([*terminal_summary(tuning, sys.stdout.encoding), *warning_lines(tuning)]))
     print(f"Wrote {file}")

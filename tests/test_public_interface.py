@@ -19,6 +19,7 @@ from racetune.studies.api.tuner import PendingRun
 from racetune.studies.benchmark.result import Benchmark
 from racetune.studies.tuning.callback import TuningProgress
 from racetune.studies.tuning.result import Certainty, Measurement, Search, Sensitivity, Usage, Validation
+from racetune.studies.tuning.shipping import TuningWarning
 from racetune.suites import SUITES, Problem, Suite
 from racetune.tuner.samplers import SAMPLERS
 from support import ROOT
@@ -27,7 +28,7 @@ RETURNED = {
     kind.__name__: kind
     for kind in (
         *(racetune.Tuning, Validation, WilcoxonResult, Certainty, Usage, Sensitivity, Search, Measurement),
-        *(PendingRun, TuningProgress),
+        *(PendingRun, TuningProgress, TuningWarning),
         *(racetune.Comparison, Omnibus, Table, Suite, Problem, Trace, Benchmark, Trials, Ert, Best),
     )
 }

@@ -27,6 +27,8 @@ class TuningSetup(NamedTuple):
     race: RaceSettings
     maximize: bool
     budget_unit: Unit
+    initial: list[Configuration]  # those who entered the first race unasked, the space's default among them
+    deterministic: bool
 
 
 class StudyRecord(NamedTuple):
@@ -132,6 +134,7 @@ class Certainty(NamedTuple):
     finalists: int  # besides the winner
     tied: list[int]  # the finalists that the winner did not beat significantly on the pairs they share
     improving: bool | None  # whether it probably beats the leader at half the runs; None if there was none
+    remarks: Sequence[str] = ()  # the schedule's own warnings, as sentences
 
     def lines(self) -> list[str]:
         times, instances = counted(self.runs, "time"), counted(self.instances, "instance")

@@ -21,7 +21,7 @@ from ...studies.tuning.files import written_files
 from ...studies.tuning.only_test import OnlyTest
 from ...studies.tuning.own_summary import costs_table, own_summary
 from ...studies.tuning.study import idle_advice
-from ...studies.tuning.summary import summary
+from ...studies.tuning.summary import summary, warning_lines
 from ...tuner.irace.starter import flag_help, write_templates
 from ...tuner.progress import Progress
 from ...tuner.records import Invocation
@@ -70,7 +70,7 @@ def _test(flags: Flags, asked: Order) -> None:
         options.print_json(tested.to_dict())
     else:
         print(f"\n{render([costs_table(tested.validation)])}")
-        _print_files(f"Files in {folder}:", written_files(folder, tested.validation.maximize))
+        _print_files(f"Files in {folder}:", written_files(folder, tested.validation))
     sys.stdout.flush()
     warn_of_failures(tested.failures, folder)
 
@@ -117,12 +117,11 @@ def _printing_to_standard_error() -> Iterator[None]:
 
 def _print_tuning(tuning: Tuning, reported: bool) -> None:
     assert tuning.out
-    maximize = tuning.validation is not None and tuning.validation.maximize
-    files = f"Files in {tuning.out}:", written_files(tuning.out, maximize)
+    files = f"Files in {tuning.out}:", written_files(tuning.out, tuning.validation)
     bars = terminal_summary(tuning, sys.stdout.encoding) if reported else []
     print()
     if not tuning.own_target:
-        print(render([*summary(tuning), *bars]))
+        print(render([*summary(tuning), *bars, *warning_lines(tuning)]))
         _print_files(*files)
         return
     _print_files(*files)

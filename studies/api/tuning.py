@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Self
 
 from ..._errors import InputError
 from ..._paths import user_path
+from ...stats.tables import render
 from ...tuner.job import Job
 from ...tuner.progress import Progress
 from ...tuner.sensitivity.measurement import Measurement
@@ -14,6 +15,7 @@ from ...tuner.store import read_store
 from ..output_folder import harmless
 from ..tuning.result import TuningResult, load_tuning
 from ..tuning.study import Study, run_study
+from ..tuning.summary import values_table, warning_lines
 from .measuring import measure_tuning
 
 if TYPE_CHECKING:
@@ -61,6 +63,10 @@ class Tuning(TuningResult):
         if (target := folder or self.out) is None:
             raise InputError('This tuning has no output folder. Name one, as in write_report("my-report").')
         return write_page(tuning_page(self), user_path(target))
+
+    def _repr_html_(self) -> str:
+        unfinished = [] if self.finished else ["This tuning is unfinished: these are the values so far."]
+        return render([*unfinished, *warning_lines(self), values_table(self)], "html")
 
 
 def tune_and_report(study: Study, progress: Progress) -> Tuning:

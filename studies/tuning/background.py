@@ -45,6 +45,13 @@ class Background:
         """The status and the counted cost of each paid run, under names that no parameter can take."""
         return tuning_runs(self.history)
 
+    @cached_property
+    def all_tied(self) -> bool:
+        """Whether configurations have met, and their costs never differed where they did."""
+        history = self.history
+        met = [history.costs_on(position) for position, ran in history.ran_on.items() if len(ran) > 1]
+        return bool(met) and all(costs.min() == costs.max() for costs in met)
+
     def statuses(self, id: int) -> list[str]:
         """Of the runs that counted for this configuration."""
         runs = self.runs

@@ -69,11 +69,14 @@ def _write(folder: Path, texts: dict[str, str | None]) -> None:
         ) from None
 
 
-def written_files(folder: Path, maximize: bool = False) -> dict[str, str]:
+def written_files(folder: Path, validation: Validation | None) -> dict[str, str]:
     """The name of each file in the output folder, and what it holds."""
-    compare = "racetune compare --maximize" if maximize else "racetune compare"
-    present = (name for name in _MEANINGS if (folder / name).exists())
-    return {name: _MEANINGS[name].replace("racetune compare", compare) for name in present}
+    meanings = dict(_MEANINGS)
+    if validation and validation.maximize:
+        meanings["results.csv"] = meanings["results.csv"].replace("compare", "compare --maximize")
+    if validation and validation.settings.penalty_factor > 1:
+        meanings["results.csv"] += "; here `cost` holds the penalty of a time-out"
+    return {name: meaning for name, meaning in meanings.items() if (folder / name).exists()}
 
 
 def _results(validation: Validation) -> str:

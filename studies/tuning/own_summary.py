@@ -8,7 +8,7 @@ from ...stats.formatting import counted
 from ...stats.tables import Cell, Part, Table, number
 from .penalties import COUNT_LABELS, RunStatus, counts_of, how_they_count
 from .result import TuningResult
-from .summary import value_cell, wilcoxon_table
+from .summary import against_default, value_cell, warning_lines
 from .validation import Validation
 
 _SHOWN_INSTANCES = 30
@@ -19,10 +19,11 @@ def own_summary(tuning: TuningResult) -> list[Part]:
     if validation := tuning.validation:
         parts.append(costs_table(validation))
         if validation.overall:
-            parts += [wilcoxon_table(validation), validation.verdict]
-    elif tuning.default and not tuning.validation_error:
+            parts += against_default(validation)
+    elif tuning.default and tuning.default != tuning.best and not tuning.validation_error:
         parts.append("The tuned values were not validated: use test instances or --validation-runs for that.")
-    return [*parts, *tuning.notes, " ".join(tuning.certainty.lines()), elites_table(tuning)]
+    parts += [*tuning.notes, " ".join(tuning.certainty.lines()), elites_table(tuning)]
+    return [*parts, *warning_lines(tuning)]
 
 
 def elites_table(tuning: TuningResult) -> Table:
@@ -37,8 +38,9 @@ def elites_table(tuning: TuningResult) -> Table:
     statuses = [tuning.background.statuses(id) for id in ids]
     rows += [[*row, *blank] for row in _count_rows([counts_of(own) for own in statuses])]
     rows.append(["(mean cost)", *(number(mean, ".6g") for mean in tuning.elites["mean_cost"]), *blank])
+    ranking = "all tied" if tuning.background.all_tied else "best first"
     caption = (
-        f"The elites, best first, out of {counted(len(set(tuning.runs['configuration'])), 'configuration')} "
+        f"The elites, {ranking}, out of {counted(len(set(tuning.runs['configuration'])), 'configuration')} "
         f"after {counted(len(tuning.runs), 'run')}"
     )
     order = "The order is that of the last race. The means are over the runs that all elites share, if any."
@@ -64,6 +66,8 @@ def costs_table(validation: Validation) -> Table:
     where = "the test instances" if validation.unseen else "fresh seeds"
     caption = f"Costs on {where}, from {counted(max(runs['run']), 'run')} each"
     note = how_they_count(set(runs["status"]) & {RunStatus.TIMED_OUT}, validation.settings)
+    if validation.default_won:
+        note = f"The default is the winner, so both columns show the same runs. {note}".strip()
     return Table("costs", caption, ["Instance", *labels], rows, note)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ...stats.formatting import counted
+from ...stats.tables.plain import one_line
 from ...tuner.records import Certainty, Usage
 from ...tuner.runs import Instance
 from ...tuner.sensitivity.estimates import Sensitivity
@@ -18,6 +19,7 @@ from ...tuner.space import Configuration, Integer, Parameter, Real, Space
 from ...tuner.store import Store, StoredRun, notes
 from .background import Background
 from .penalties import ELITE_COUNTS, added_column, counts_of, validation_runs
+from .shipping import Evidence, TuningWarning
 from .validating import DEFAULT, TUNED
 from .validation import Validation
 
@@ -63,6 +65,20 @@ class TuningResult:
         return self.background.finished
 
     @cached_property
+    def warnings(self) -> list[TuningWarning]:
+        """What to know before using `best`: each has a `kind`, a `text` and `details`."""
+        return Evidence(
+            background=self.background,
+            elites=self.elites["configuration"].tolist(),
+            best=self.best,
+            default=self.default,
+            validation=self.validation,
+            failures=self.failures,
+            certainty=self.certainty,
+            own_target=self.own_target,
+        ).warnings()
+
+    @cached_property
     def sensitivity(self) -> Sensitivity:
         """Importance, effects and the ablation path, estimated from the tuning's own runs."""
         source = self.background.source(self.default, self.best)
@@ -92,6 +108,7 @@ class TuningResult:
         summary: dict[str, Any] = {
             "best": self.best,
             "default": self.default,
+            "warnings": [warning.to_dict() for warning in self.warnings],
             "elites": [
                 {"id": int(id), "values": self.configurations[id]}
                 | ({"arguments": self.command_lines[id]} if self.command_lines else {})
@@ -103,7 +120,7 @@ class TuningResult:
             "penalised": counts_of(self.background.runs["status"]),
             "cutoff": settings.cutoff,
             "timeout_cost": settings.timeout_cost if settings.cost_is_time else None,
-            "certainty": self.certainty._asdict(),
+            "certainty": self.certainty._asdict() | {"remarks": list(self.certainty.remarks)},
             "unused_runs": self.usage.unused_runs if self.usage else 0,
             "seed": self.seed,
             "out": self.out and str(self.out),
@@ -115,7 +132,8 @@ class TuningResult:
 
     def __repr__(self) -> str:
         runs = f"{len(self.runs)} runs{'' if self.finished else ' so far'}"
-        return f"<Tuning of {self.title}: {runs}, best = {self.best}>"
+        warnings = "".join(f"\n  Warning: {one_line(warning.text)}" for warning in self.warnings)
+        return f"<Tuning of {self.title}: {runs}, best = {self.best}{warnings}>"
 
 
 def load_tuning(store: Store, folder: Path | None) -> TuningResult:
@@ -134,6 +152,8 @@ def load_tuning(store: Store, folder: Path | None) -> TuningResult:
         runs = validation_runs(measured, ids, stored, setup.race)
         validation = Validation(runs, setup.maximize, measured.unseen, best == default, setup.race)
     certainty = (background.finished and store.read(notes.CERTAINTY)) or background.certainty_so_far()
+    if background.all_tied:  # a model of equal costs can see progress where there is none
+        certainty = certainty._replace(improving=None)
     experiment = store.read(notes.MEASUREMENT)
     talkative = [run for run in stored if run.result.output and run.result.failure is None]
     counts = [counts_of(background.statuses(elite.id), ELITE_COUNTS) for elite in answer.elites]

@@ -12,10 +12,19 @@ from .validation import Validation
 def summary(tuning: TuningResult) -> list[Part]:
     parts: list[Part] = [values_table(tuning), " ".join(tuning.certainty.lines())]
     if tuning.validation and tuning.validation.overall:
-        parts += [wilcoxon_table(tuning.validation), tuning.validation.verdict]
-    elif tuning.default:
+        parts += against_default(tuning.validation)
+    elif tuning.default and tuning.default != tuning.best:
         parts.append("The tuned values were not validated against the default.")
     return [*parts, *tuning.notes]
+
+
+def warning_lines(tuning: TuningResult) -> list[Part]:
+    return [f"Warning: {warning.text}" for warning in tuning.warnings]
+
+
+def against_default(validation: Validation) -> list[Part]:
+    """Nothing where the default would be tested against itself; a warning says that it won."""
+    return [] if validation.default_won else [wilcoxon_table(validation), validation.verdict]
 
 
 def values_table(tuning: TuningResult) -> Table:
@@ -30,7 +39,8 @@ def values_table(tuning: TuningResult) -> Table:
         ]
         for parameter in tuning.space
     ]
-    caption = f"The best of {counted(len(set(tuning.runs['configuration'])), 'configuration')}"
+    which = "An arbitrary one" if tuning.background.all_tied else "The best"
+    caption = f"{which} of {counted(len(set(tuning.runs['configuration'])), 'configuration')}"
     caption += f" after {counted(len(tuning.runs), 'run')}"
     return Table("values", caption, ["Parameter", *(["Symbol"] if has_symbols else []), *configs], rows)
 

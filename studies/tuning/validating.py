@@ -46,14 +46,15 @@ class ValidationPlan:
 def validate(plan: ValidationPlan, job: Job, runner: Runner) -> None:
     """Make the validation runs of a finished tuning, and keep their costs in the store."""
     store, options = runner.store, job.options
-    configs, races = store.configurations(), store.races()
-    winner = races[-1].elites[0]
+    configs, elites = store.configurations(), [elite.id for elite in store.get(notes.ANSWER).elites]
+    winner = elites[0]
     ids = {TUNED: winner}
     if plan.default:
         ids[DEFAULT] = store.candidates([plan.default])[0].id
         configs[ids[DEFAULT]] = plan.default
-    for race in reversed(races if plan.of_every_race else races[-1:]):
-        ids |= {f"#{id}": id for id in race.elites[: plan.elites] if id != winner}
+    earlier = [race.elites for race in reversed(store.races())] if plan.of_every_race else []
+    for ranking in (elites, *earlier):
+        ids |= {f"#{id}": id for id in ranking[: plan.elites] if id != winner}
     contestants = {
         label: Candidate(id, job.space.in_declared_order(configs[id])) for label, id in ids.items()
     }

@@ -75,6 +75,10 @@ def _answer(kept: dict[str, Any]) -> Answer:
     return Answer([Elite(*elite) for elite in kept.pop("elites")], **kept)
 
 
+def _certainty(kept: dict[str, Any]) -> Certainty:
+    return Certainty(remarks=tuple(kept.pop("remarks", ())), **kept)
+
+
 def _origin(kept: list[Any]) -> Origin:
     invocation, directory, versions = kept
     return Origin(invocation and Invocation(*invocation), directory, versions)
@@ -125,7 +129,7 @@ EARLIER_RUNS = Note[EarlierRuns](
     lambda earlier: _fields(earlier) | {"space": earlier.space.describe()},
 )
 ANSWER = Note[Answer]("answer", _answer, _fields)
-CERTAINTY = Note[Certainty]("certainty", lambda kept: Certainty(**kept), _fields)
+CERTAINTY = Note[Certainty]("certainty", _certainty, _fields)
 USAGE = Note[Usage]("usage", lambda kept: Usage(**kept["total"], cut_short=kept["cut_short"]), _plain_usage)
 CLEARING = Note[str]("clearing", str)
 CLOCK = Note[float]("clock", float)

@@ -15,6 +15,7 @@ from ..runs import Stop
 from . import warden
 
 POLL_SECONDS = 0.05  # between looks at the stop flag
+_TIMED_OUT = "no result within the time-out of"
 GRACE_SECONDS = 1.0  # for output that is still on its way when a process ends
 _FROM_OUTSIDE = {-15, -9, 128 + 15, 128 + 9}  # SIGTERM and SIGKILL, also as a shell reports them
 
@@ -77,7 +78,11 @@ def how_it_ended(status: int) -> str:
 
 
 def timed_out(seconds: float) -> str:
-    return f"no result within the time-out of {seconds:g} s"
+    return f"{_TIMED_OUT} {seconds:g} s"
+
+
+def is_time_out(failure: str) -> bool:
+    return failure.startswith(_TIMED_OUT)
 
 
 def _start_apart(arguments: Sequence[str], **options: Any) -> Popen[Any]:

@@ -1,7 +1,7 @@
 """The answer, and how to use it."""
 
 from ....stats.formatting import counted, format_p
-from ....stats.tables import Table
+from ....stats.tables import Table, number
 from ....tuner.sensitivity.measurement import ALPHA
 from ....tuner.targets.programs import command_text
 from ...tuning.result import TuningResult
@@ -24,10 +24,35 @@ def section(tuning: TuningResult) -> Section:
                 "The command that started it carries it on."
             )
         )
+    blocks += _warnings(tuning)
     if failed := len(tuning.failures):
         blocks.append(Caution(f"{counted(failed, 'run')} failed. The last section says why."))
     blocks += map(Caution, tuning.notes)
     return Section("Verdict", [*blocks, *_values(tuning), *_usage(tuning)])
+
+
+def _warnings(tuning: TuningResult) -> list[Block]:
+    blocks: list[Block] = []
+    for warning in tuning.warnings:
+        if warning.details.get("winner") != "default":  # which the lead has said
+            blocks.append(Caution(warning.text))
+        if warning.kind == "worse_on_instances":
+            rows = [
+                [
+                    row["instance"],
+                    number(row["default"], ".4g"),
+                    number(row["tuned"], ".4g"),
+                    number(row["runs"]),
+                    "yes" if row["penalised"] else "no",
+                ]
+                for row in warning.details["instances"]
+            ]
+            caption = f"Where the winner is clearly worse: mean costs in the {warning.details['phase']}"
+            table = Table(
+                "losses", caption, ["Instance", "Default", "Tuned", "Runs", "Holds penalties"], rows
+            )
+            blocks.append(Folded("These instances as a table", [table]))
+    return blocks
 
 
 def _gain(tuning: TuningResult) -> str:
