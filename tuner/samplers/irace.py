@@ -158,6 +158,8 @@ def _initial_spread(parameter: Parameter) -> float:
     """Half the distance from the lowest value to the highest, on the unit scale."""
     if isinstance(parameter, Ordinal):
         return 0.5 - 0.5 / len(parameter.values)
+    if isinstance(parameter, Real | Integer) and parameter.lattice and not parameter.log:
+        return 0.5 - 0.5 / parameter.lattice.size
     if isinstance(parameter, Integer) and not parameter.log:
         return 0.5 - 0.5 / (parameter.bounds[1] - parameter.bounds[0] + 1)
     return 0.5

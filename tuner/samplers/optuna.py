@@ -94,10 +94,13 @@ class OptunaSampler:
         if isinstance(shape, CategoricalDistribution):
             return trial.suggest_categorical(name, shape.choices)
         if isinstance(shape, IntDistribution):
-            number = trial.suggest_int(name, shape.low, shape.high, log=shape.log)
+            number = trial.suggest_int(name, shape.low, shape.high, step=shape.step, log=shape.log)
             return number if isinstance(parameter, Real | Integer) else parameter.values[number]
         number = trial.suggest_float(name, shape.low, shape.high, log=shape.log)
-        return parameter.from_unit(number) if _is_dependent(self._space[name]) else parameter.check(number)
+        if _is_dependent(self._space[name]):
+            return parameter.from_unit(number)
+        is_stepped = isinstance(parameter, Real | Integer) and parameter.lattice
+        return parameter.nearest(number) if is_stepped else parameter.check(number)
 
 
 def as_trial(space: Space, config: Configuration, score: float) -> optuna.trial.FrozenTrial:
@@ -121,6 +124,13 @@ def _is_dependent(parameter: Parameter) -> bool:
 def _distribution(parameter: Parameter) -> CategoricalDistribution | IntDistribution | FloatDistribution:
     if _is_dependent(parameter):  # Optuna's joint models need a range that stays the same
         return FloatDistribution(0, 1)
+    if isinstance(parameter, Real | Integer) and parameter.step:
+        least, most = parameter.extremes
+        if isinstance(parameter, Integer) and not parameter.log:
+            return IntDistribution(int(least), int(most), step=int(parameter.step))
+        # Optuna's own steps are not exact and take no log scale, so its draws are rounded instead.
+        below = min(parameter.step, least) if parameter.log else parameter.step
+        return FloatDistribution(least - below / 2, most + parameter.step / 2, log=parameter.log)
     if isinstance(parameter, Real):
         return FloatDistribution(*parameter.bounds, log=parameter.log)
     if isinstance(parameter, Integer):

@@ -85,8 +85,14 @@ def path(described: Mapping[str, Sequence[object]], **columns: ArrayLike) -> pd.
 def _values_between(parameter: Parameter, start: float, end: float) -> tuple[Value, Value]:
     """The outermost values inside a stretch of the unit scale; whole numbers and levels round inwards."""
     first, last = value_at(parameter, start), value_at(parameter, end)
-    if isinstance(parameter, Real) or is_dependent(parameter):
+    if is_dependent(parameter):
         return first, last
+    if isinstance(parameter, Real):
+        step = parameter.step or 0
+        return (
+            parameter.nearest(parameter.from_unit(start) + step * (parameter.to_unit(first) < start)),
+            parameter.nearest(parameter.from_unit(end) - step * (parameter.to_unit(last) > end)),
+        )
     values = parameter.grid() if isinstance(parameter, Integer) else parameter.values
     assert isinstance(values, Sequence)
     return (

@@ -1,7 +1,7 @@
 """The model's score over a grid of one or two parameters, averaged over the allowed values of the others."""
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -60,8 +60,10 @@ def positions(parameter: Parameter, count: int, raced: Floats | None = None) -> 
         return np.linspace(0, 1, count)
     if isinstance(parameter, Ordinal) and len(parameter.values) <= count:
         return np.array([parameter.to_unit(value) for value in parameter.values])
-    if isinstance(parameter, Integer) and parameter.bounds[1] - parameter.bounds[0] < count:
-        return np.array([parameter.to_unit(value) for value in parameter.grid()])
+    if isinstance(parameter, Integer) or (isinstance(parameter, Real) and parameter.step):
+        values = list(islice(parameter.grid() or (), count + 1))
+        if len(values) <= count:
+            return np.array([parameter.to_unit(value) for value in values])
     return np.unique([parameter.to_unit(parameter.from_unit(u)) for u in np.linspace(0, 1, count).tolist()])
 
 

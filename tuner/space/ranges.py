@@ -10,6 +10,7 @@ from typing import Self
 from ..._errors import InputError, whole_number
 from ..expressions import Expression, ExpressionError, as_number
 from .base import LARGEST_INTEGER, BaseParameter, Value, is_plain, native, shown
+from .lattice import Lattice
 
 MAX_DIGITS = 15
 
@@ -28,6 +29,7 @@ class Range(BaseParameter):
     upper: float | str
     _: KW_ONLY
     log: bool = False
+    step: float | None = None
 
     @property
     def dependent(self) -> bool:
@@ -46,7 +48,26 @@ class Range(BaseParameter):
     @cached_property
     def extremes(self) -> tuple[float, float]:
         """The smallest and the largest value that can be taken."""
-        return self.bounds
+        if self.lattice:
+            return self.lattice.at(0), self.lattice.at(self.lattice.size - 1)
+        return self._inner_bounds()
+
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        """The values of a parameter with a step."""
+        return None if self.step is None else Lattice.spanning(*self._inner_bounds(), self.step)
+
+    @property
+    @abstractmethod
+    def spacing(self) -> float:
+        """The distance between neighbouring values; 0 for a continuum."""
+
+    def nearest(self, number: float) -> float:
+        """The value that is closest to any number."""
+        number = min(max(number, self.bounds[0]), self.bounds[1])
+        return self._nearest(
+            self.lattice.member(round(self.lattice.steps_to(number))) if self.lattice else number
+        )
 
     @property
     def fixed(self) -> bool:
@@ -64,7 +85,7 @@ class Range(BaseParameter):
 
     def __contains__(self, value: object) -> bool:
         number = _finite(value)
-        return number is not None and self.bounds[0] <= number <= self.bounds[1]
+        return number is not None and self.bounds[0] <= number <= self.bounds[1] and self._is_on_step(number)
 
     def check(self, value: object) -> float:
         number = self._number(value)
@@ -72,7 +93,14 @@ class Range(BaseParameter):
             raise InputError(
                 f'"{self.name}" cannot be {shown(value)}. Give a number from {self.lower} to {self.upper}.'
             )
-        return self._nearest(number)
+        if self.lattice and not self._is_on_step(number):
+            below = math.floor(self.lattice.steps_to(number))
+            neighbours = sorted({self.lattice.member(below), self.lattice.member(below + 1)})
+            raise InputError(
+                f'"{self.name}" cannot be {shown(value)}: it goes from {self.extremes[0]} in steps of '
+                f"{self.step}. Give {' or '.join(map(str, neighbours))}."
+            )
+        return self.nearest(number)
 
     @abstractmethod
     def grid(self) -> Iterable[float] | None:
@@ -87,6 +115,25 @@ class Range(BaseParameter):
 
     @abstractmethod
     def _computed_bound(self, number: float) -> float: ...
+
+    def _inner_bounds(self) -> tuple[float, float]:
+        """The bounds, moved inwards to numbers that can be written."""
+        return self.bounds
+
+    def _is_on_step(self, number: float) -> bool:
+        """Allows for the error in a sum such as 0.1 + 0.2."""
+        if self.step is None:
+            return True
+        slack = min(self.step / 4, 1e-9 * self.step + 4 * math.ulp(number))
+        return abs(self.nearest(number) - number) <= slack
+
+    def _step_at(self, u: float, lattice: Lattice) -> float:
+        """As with whole numbers, each value owns the stretch up to the next."""
+        number = self._along(u, lattice.at(0), lattice.at(lattice.size))
+        return self._nearest(lattice.member(math.floor(lattice.steps_to(number))))
+
+    def _step_position(self, value: Value, lattice: Lattice) -> float:
+        return self._position(self._number(value) + self.spacing / 2, lattice.at(0), lattice.at(lattice.size))
 
     def _number(self, value: object) -> float:
         if (type(value) is float or type(value) is int) and abs(value) <= LARGEST_INTEGER:
@@ -103,6 +150,8 @@ class Range(BaseParameter):
         if not isinstance(native(self.log), bool):
             raise InputError(f'log of "{self.name}" must be True or False, not {shown(self.log)}.')
         self._set(lower=self._bound(self.lower), upper=self._bound(self.upper), log=bool(self.log))
+        if self.step is not None:
+            self._set(step=self._checked_step())
         start = f'"{self.name}" has bounds ({shown(self.lower)}, {shown(self.upper)}).'
         if self.log and (self.dependent or min(self.bounds) <= 0):
             raise InputError(f"{start} A log scale needs two numbers above 0: change them, or drop the log.")
@@ -114,6 +163,14 @@ class Range(BaseParameter):
             raise InputError(f"{start} They are too far apart to compute with. Narrow them.")
         if self.extremes[0] > self.extremes[1]:
             raise InputError(f"{start} No number with so few decimals lies between them. Raise digits.")
+        if self.step is not None and self.bounds[0] < self.bounds[1] and self.fixed:
+            raise InputError(f"{start} A step of {self.step} leaves only one value. Give a smaller step.")
+
+    def _checked_step(self) -> float:
+        step = _finite(self.step)
+        if step is None or step <= 0:
+            raise InputError(f'The step of "{self.name}" must be a number above 0, not {shown(self.step)}.')
+        return step
 
     def _bound(self, bound: object) -> float | str:
         value = bound
@@ -157,8 +214,28 @@ class Real(Range):
             self._set(digits=whole_number(f'digits of "{self.name}"', self.digits, 0, MAX_DIGITS))
         super()._check_domain()
 
-    @cached_property
-    def extremes(self) -> tuple[float, float]:
+    def _checked_step(self) -> float:
+        step = float(super()._checked_step())
+        bounds = [bound for bound in (self.lower, self.upper) if not isinstance(bound, str)]
+        if any(step < 1e-14 * abs(bound) for bound in bounds):
+            raise InputError(f'The step of "{self.name}", {step}, is too fine for its bounds. Leave it out.')
+        for role, number in (("step", step), ("lower bound", self.lower)):
+            if (
+                self.digits is not None
+                and not isinstance(number, str)
+                and round(number, self.digits) != number
+            ):
+                raise InputError(
+                    f'The {role} of "{self.name}", {number}, has more than {self.digits} decimals. '
+                    "Leave digits out: with a step, the values are exact without it."
+                )
+        return step
+
+    @property
+    def spacing(self) -> float:
+        return self.step or (0.0 if self.digits is None else 10.0**-self.digits)
+
+    def _inner_bounds(self) -> tuple[float, float]:
         lower, upper = self.bounds
         if self.digits is None:
             return lower, upper
@@ -169,12 +246,18 @@ class Real(Range):
         )
 
     def from_unit(self, u: float) -> float:
+        if self.lattice:
+            return self._step_at(u, self.lattice)
         return self._nearest(self._along(u, *self.bounds))
 
     def to_unit(self, value: Value) -> float:
+        if self.lattice:
+            return self._step_position(value, self.lattice)
         return self._position(self._number(value), *self.bounds)
 
     def grid(self) -> Iterable[float] | None:
+        if self.lattice:
+            return map(self._nearest, map(self.lattice.at, range(self.lattice.size)))
         least, most = self.extremes
         if least == most:
             return [self._nearest(least)]
@@ -193,18 +276,28 @@ class Real(Range):
 
     def _computed_bound(self, number: float) -> float:
         # The bound 0.1 + 0.2 must not shut out the grid point 0.3.
-        return float(number if self.digits is None else f"{number:.15g}")
+        tidy = float(f"{number:.15g}")
+        is_short = self.step is not None and tidy == float(f"{number:.12g}")
+        return tidy if is_short or self.digits is not None else float(number)
 
 
 @dataclass(frozen=True)
 class Integer(Range):
     """A whole number."""
 
+    @property
+    def spacing(self) -> float:
+        return self.step or 1
+
     def from_unit(self, u: float) -> int:
+        if self.lattice:
+            return int(self._step_at(u, self.lattice))
         lower, upper = self.bounds
         return int(min(max(math.floor(self._along(u, lower, upper + 1)), lower), upper))
 
     def to_unit(self, value: Value) -> float:
+        if self.lattice:
+            return self._step_position(value, self.lattice)
         lower, upper = self.bounds
         return self._position(self._number(value) + 0.5, lower, upper + 1)
 
@@ -212,7 +305,16 @@ class Integer(Range):
         return super().__contains__(value) and super()._number(value) % 1 == 0
 
     def grid(self) -> Iterable[float]:
-        return range(int(self.bounds[0]), int(self.bounds[1]) + 1)
+        return range(int(self.bounds[0]), int(self.bounds[1]) + 1, int(self.spacing))
+
+    def _checked_step(self) -> float:
+        step = super()._checked_step()
+        if step % 1:
+            raise InputError(
+                f'"{self.name}" is an integer but has the step {step}. '
+                "Give a whole number, or make the parameter real."
+            )
+        return int(step)
 
     def _number(self, value: object) -> float:
         number = super()._number(value)
@@ -221,7 +323,7 @@ class Integer(Range):
         return int(number)
 
     def _nearest(self, number: float) -> float:
-        return int(number)
+        return round(number)
 
     def _declared_bound(self, number: float) -> float:
         if number % 1 or abs(number) > LARGEST_INTEGER:

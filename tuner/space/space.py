@@ -225,6 +225,8 @@ def _described(parameter: Parameter) -> dict[str, Any]:
         "type": next(name for name, kind in _TYPES.items() if isinstance(parameter, kind))
     }
     for field in fields(parameter):
-        if (value := getattr(parameter, field.name)) is not Unset.UNSET:
+        value = getattr(parameter, field.name)
+        # Stores are matched by this, so a keyword that they may lack is absent unless it is used.
+        if value is not Unset.UNSET and (field.name, value) != ("step", None):
             entry[field.name] = list(value) if isinstance(value, tuple) else value
     return entry
