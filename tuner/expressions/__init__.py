@@ -1,6 +1,7 @@
 """The part of R that irace's files are written in: parsed and evaluated here, never executed."""
 
 from .compiler import CompiledComparison, Expression
+from .demands import Demand, Demands, demands_against, demands_of_bounds, shortfall
 from .scripts import Assignment, assignments
 from .syntax import names_in, split_expressions
 from .tokens import CodeError, ExpressionError
@@ -10,6 +11,8 @@ __all__ = [
     "Assignment",
     "CodeError",
     "CompiledComparison",
+    "Demand",
+    "Demands",
     "Expression",
     "ExpressionError",
     "RValue",
@@ -17,7 +20,10 @@ __all__ = [
     "as_number",
     "as_text",
     "assignments",
+    "demands_against",
+    "demands_of_bounds",
     "items",
     "names_in",
+    "shortfall",
     "split_expressions",
 ]
