@@ -2,10 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
-from itertools import count
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -14,6 +13,7 @@ from scipy.stats import qmc
 from ..history import History
 from ..runs import Candidate, config_key
 from ..space import Configuration, Parameter, Space, Value
+from ..space.region import AllowedRegion
 
 _SOBOL_BATCH = 256
 
@@ -57,14 +57,20 @@ class Sampler(Protocol):
 
 def sobol_draws(space: Space, rng: np.random.Generator) -> Iterator[Proposal | None]:
     """An endless, even spread over the space; None for a forbidden point."""
-    sequence = qmc.Sobol(len(space.free), rng=rng)
-    names = [parameter.name for parameter in space.free]
-    for _ in count():
-        with warnings.catch_warnings(action="ignore"):  # about sizes that are not a power of two
-            points = sequence.random(_SOBOL_BATCH).tolist()
-        for point in points:
-            config = _at(space, dict(zip(names, point, strict=True)))
-            yield None if config is None else Proposal(config)
+    for choose in _sobol_choices(space, rng):
+        config = space.build(choose)
+        yield None if config is None else Proposal(config)
+
+
+def scattered_draws(
+    space: Space, region: AllowedRegion, anchors: Iterable[Configuration], rng: np.random.Generator
+) -> Iterator[Proposal | None]:
+    """The same under tight rules. `anchors` are allowed configurations, to walk from if no other is found."""
+    anchors = list(anchors)
+    for choose in _sobol_choices(space, rng):
+        if config := region.scattered(choose, anchors, rng):
+            anchors.append(config)
+        yield None if config is None else Proposal(config)
 
 
 def resolved_parameters(space: Space, config: Configuration) -> list[Parameter]:
@@ -79,5 +85,12 @@ def resolved_parameters(space: Space, config: Configuration) -> list[Parameter]:
     return active
 
 
-def _at(space: Space, point: dict[str, float]) -> Configuration | None:
-    return space.build(lambda parameter: parameter.from_unit(point[parameter.name]))
+def _sobol_choices(space: Space, rng: np.random.Generator) -> Iterator[Callable[[Parameter], Value]]:
+    sequence = qmc.Sobol(len(space.free), rng=rng)
+    names = [parameter.name for parameter in space.free]
+    while True:
+        with warnings.catch_warnings(action="ignore"):  # about sizes that are not a power of two
+            points = sequence.random(_SOBOL_BATCH).tolist()
+        for point in points:
+            places = dict(zip(names, point, strict=True))
+            yield lambda parameter, places=places: parameter.from_unit(places[parameter.name])

@@ -21,6 +21,7 @@ from scipy.spatial import KDTree
 from ..runs import Candidate
 from ..settings import RaceSettings
 from ..space import Categorical, Configuration, Integer, Ordinal, Parameter, Real, Space, Value
+from ..space.region import AllowedRegion
 from .base import Proposal, SamplerRequest, resolved_parameters, sobol_draws
 
 _PATIENCE = 200
@@ -47,6 +48,7 @@ class IraceSampler:
 
     def __init__(self, space: Space, settings: RaceSettings) -> None:
         self._space = space
+        self._region = AllowedRegion(space)
         self._settings = settings
         self._models: dict[int | None, _Model] = {}
         self._rounds: list[_Round] = []
@@ -109,11 +111,16 @@ class IraceSampler:
         weights = np.arange(len(request.elites), 0, -1).cumsum()
         while True:
             parent = request.elites[_pick(weights, request.rng.random())]
-            config = self._draw(self._models[parent.id], request.rng)
+            config = self._draw(parent, request.rng)
             yield None if config is None else Proposal(config, parent.id)
 
-    def _draw(self, model: _Model, rng: np.random.Generator) -> Configuration | None:
-        return self._space.build(lambda parameter: _value(parameter, model, rng.random()))
+    def _draw(self, parent: Candidate, rng: np.random.Generator) -> Configuration | None:
+        def choose(parameter: Parameter) -> Value:
+            return _value(parameter, self._models[parent.id], rng.random())
+
+        if self._region.is_tight:
+            return self._region.repaired(choose, parent.config, rng)
+        return self._space.build(choose)
 
     def _crowded(self, elites: Sequence[Candidate], draws: Sequence[Proposal | None]) -> set[int | None]:
         """The owners of the models that gave nearly equal members of the coming race."""

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from optuna.trial import Trial, TrialState, create_trial
 from ..runs import config_key
 from ..seeds import generator, run_seed
 from ..space import Categorical, Configuration, Integer, Parameter, Real, Space, Value
+from ..space.region import AllowedRegion
 from .base import Proposal, SamplerRequest, resolved_parameters
 from .scores import comparable_scores
 
@@ -28,12 +30,14 @@ class OptunaSampler:
 
     def __init__(self, space: Space, sampler: str | BaseSampler, seed: int) -> None:
         self._space = space
+        self._region = AllowedRegion(space)
         self._sampler = sampler
         self._sequence_seed = run_seed(generator(seed, "qmc"))
         with _quiet():
             self._study = optuna.create_study(direction="minimize")
         self._asked: dict[str, Trial] = {}
         self._told: dict[str, int] = {}  # trial numbers
+        self._replaced: dict[str, int] = {}  # likewise, of forbidden trials by their repairs
 
     def propose(self, request: SamplerRequest) -> list[Proposal]:
         with _quiet():
@@ -70,19 +74,35 @@ class OptunaSampler:
             if key in self._told:
                 trials[self._told[key]].value = score
             else:
-                self._study.add_trial(as_trial(self._space, config, score))
+                finished = as_trial(self._space, config, score)
+                if key in self._replaced:  # samplers note there to which generation a trial belongs
+                    finished.system_attrs = dict(trials[self._replaced.pop(key)].system_attrs)
+                self._study.add_trial(finished)
                 self._told[key], added = added, added + 1
 
     def _draws(self, request: SamplerRequest) -> Iterator[Proposal | None]:
         while True:
             trial = self._study.ask()
-            config = self._space.build(lambda parameter, trial=trial: self._suggest(trial, parameter))
+            suggested = config = self._space.build(partial(self._suggest, trial))
+            if config is None and self._region.is_tight:
+                config = self._in_place_of(trial, request)
             if config is None or (key := config_key(config)) in request.taken or key in self._asked:
                 self._finish(trial, None)
                 yield None
+                continue
+            if suggested is None:  # the sampler learns from the repaired configuration, which `_tell` adds
+                self._finish(trial, None)
+                self._replaced[key] = trial.number
             else:
                 self._asked[key] = trial
-                yield Proposal(config)
+            yield Proposal(config)
+
+    def _in_place_of(self, forbidden: Trial, request: SamplerRequest) -> Configuration | None:
+        choose, rng = partial(self._suggest, forbidden), request.rng  # a trial repeats its suggestions
+        if request.elites and not isinstance(self._study.sampler, RandomSampler | QMCSampler):
+            elite = request.elites[int(rng.integers(len(request.elites)))]
+            return self._region.repaired(choose, elite.config, rng)
+        return self._region.scattered(choose, [c.config for c in request.history.candidates.values()], rng)
 
     def _finish(self, trial: Trial, score: float | None) -> None:
         # A sampler that has run out, such as a grid, calls study.stop(), which raises outside optimize().
@@ -99,8 +119,9 @@ class OptunaSampler:
         number = trial.suggest_float(name, shape.low, shape.high, log=shape.log)
         if _is_dependent(self._space[name]):
             return parameter.from_unit(number)
-        is_stepped = isinstance(parameter, Real | Integer) and parameter.lattice
-        return parameter.nearest(number) if is_stepped else parameter.check(number)
+        if isinstance(parameter, Real | Integer) and parameter.step:
+            return parameter.nearest(number)
+        return parameter.check(number)
 
 
 def as_trial(space: Space, config: Configuration, score: float) -> optuna.trial.FrozenTrial:

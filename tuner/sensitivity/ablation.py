@@ -1,14 +1,14 @@
 """The path from one configuration to another, the most useful change first (Fawcett and Hoos, 2016)."""
 
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._errors import InputError
-from ..space import Configuration, Space, Value
+from ..space import Configuration, Parameter, Space, Value
+from ..space.function_rules import RuleFunctionError
 
 
 class Step(NamedTuple):
@@ -49,20 +49,26 @@ def changed(space: Space, config: Configuration, name: str, donor: Configuration
     A parameter that this switches on takes the donor's value, or else its default or middle one.
     """
     values = donor | config | {name: donor[name]}
-    with suppress(InputError):
-        return space.build(
-            lambda p: p.check(values.get(p.name, p.default if p.has_default else p.from_unit(0.5)))
-        )
-    return None
+    return _built(
+        space, lambda p: p.check(values.get(p.name, p.default if p.has_default else p.from_unit(0.5)))
+    )
 
 
 def within(space: Space, config: Configuration, fallback: Configuration) -> Configuration | None:
     """`config`, with the fallback's values for those that lie outside the ranges that were tuned."""
-    with suppress(InputError):
-        return space.build(
-            lambda p: p.check(config[p.name] if config.get(p.name, ...) in p else fallback.get(p.name))
-        )
-    return None
+    return _built(
+        space, lambda p: p.check(config[p.name] if config.get(p.name, ...) in p else fallback.get(p.name))
+    )
+
+
+def _built(space: Space, choose: Callable[[Parameter], Value]) -> Configuration | None:
+    """None also if `choose` has a value that its parameter cannot take."""
+    try:
+        return space.build(choose)
+    except RuleFunctionError:
+        raise
+    except InputError:
+        return None
 
 
 def described(path: Sequence[Step]) -> dict[str, list[object]]:

@@ -76,7 +76,21 @@ class Sensitivity:
         grade = next(words for least, words in _GRADES if self.correlation >= least * self._ceiling)
         if self.correlation < self._ceiling < 0.95:
             figures += f"; the runs' noise would hold a perfect model to about {self._ceiling:.1f}"
-        return f"The model predicts held-out configurations {grade} ({figures})."
+        return f"The model predicts held-out configurations {grade} ({figures}).{self._caveat}"
+
+    @property
+    def _caveat(self) -> str:
+        if self._space.absent_functions:
+            return (
+                " Forbidden rules that are Python functions are not stored, so the estimates keep to the "
+                "values that ran, but may combine them in ways that those rules forbid."
+            )
+        if self._encoding.region.is_tight:
+            return (
+                " The forbidden rules leave little room to change one parameter alone, so a parameter may "
+                "matter more than its estimate shows."
+            )
+        return ""
 
     @cached_property
     def scores(self) -> dict[int, float]:
@@ -215,7 +229,7 @@ class Sensitivity:
 
     def _effect(self, columns: list[int], grid: int, surroundings: int) -> Effect | None:
         """None for parameters that are never active together, or have too many categories between them."""
-        axes = [positions(self._space.free[c], grid, self._sample.points[:, c]) for c in columns]
+        axes = [self._axis(column, grid) for column in columns]
         if np.prod([len(axis) for axis in axes]) > _MOST_PAIR_CELLS:
             return None
         alone = len(columns) == len(self._space.free)
@@ -224,6 +238,10 @@ class Sensitivity:
             return None
         with one_blas_thread():
             return effect_of(self._model, cut, axes, generator(self._seed, "effect", *columns))
+
+    def _axis(self, column: int, count: int) -> Floats:
+        raced = self._sample.points[:, column]
+        return positions(self._space.free[column], count, raced, self._slicer.span(column))
 
     def _variances(self, columns: Sequence[int], effect: Effect) -> Floats:
         return self._slicer.active_share(list(columns)) * effect.variances
@@ -240,7 +258,7 @@ class Sensitivity:
     def _round_best(self) -> dict[int, Effect]:
         (point,), found = self._encoding.encode([self._best]), dict(self._singles)
         for column in self._singles:
-            axis = positions(self._space.free[column], _FINE_GRID, self._sample.points[:, column])
+            axis = self._axis(column, _FINE_GRID)
             cut = None if np.isnan(point[column]) else self._slicer.through(point, column, axis)
             if cut and len(cut.points):
                 with one_blas_thread():

@@ -17,6 +17,7 @@ from ..runs import Instance, Run
 from ..samplers.base import resolved_parameters
 from ..seeds import generator, run_seed
 from ..space import Configuration, Parameter, Space, Value
+from ..space.region import AllowedRegion
 from ..store import Phase
 from .ablation import ablation_path, changed, differences
 from .measurement import penalised
@@ -24,6 +25,7 @@ from .slices import positions
 
 _STREAM = "measurement"
 _SWEPT_VALUES = 5
+_PROBED_VALUES = 201  # to find the stretch that tight rules allow
 _FEWEST_PAIRS = 6  # with fewer, Wilcoxon's test can never reach 0.05
 _USUAL_PAIRS = 20  # more parameters are examined only once each configuration gets this many
 _FEW_PARAMETERS = 3
@@ -51,7 +53,8 @@ def design(
     runs = whole_number("The number of runs to measure with", asked, 1)
     most = len(job.instances) if job.options.deterministic else max(runs, _USUAL_PAIRS)
     differing = [name for name in priority if name in differences(source, best)]
-    sweeps = [(name, _sweep(job.space, job.space[name], best)) for name in priority if name in best]
+    is_tight = AllowedRegion(job.space).is_tight
+    sweeps = [(name, _sweep(job.space, job.space[name], best, is_tight)) for name in priority if name in best]
     sweeps = [(name, sweep) for name, sweep in sweeps if len(sweep) > 1]
 
     def sized(size: int) -> Design:
@@ -143,15 +146,27 @@ class Experiment:
         return costs.reshape(len(pairs), -1)
 
 
-def _sweep(space: Space, parameter: Parameter, best: Configuration) -> list[tuple[Value, Configuration]]:
+def _sweep(
+    space: Space, parameter: Parameter, best: Configuration, is_tight: bool
+) -> list[tuple[Value, Configuration]]:
     """The allowed values across the range, the tuned one in place of its nearest."""
     resolved = next(p for p in resolved_parameters(space, best) if p.name == parameter.name)
     tuned = best[parameter.name]
-    places = positions(resolved, _SWEPT_VALUES, np.array([resolved.to_unit(tuned)]))
+    span = _allowed_span(space, resolved, best) if is_tight else (0, 1)
+    places = positions(resolved, _SWEPT_VALUES, np.array([resolved.to_unit(tuned)]), span)
     values: list[Value] = [resolved.from_unit(place) for place in places.tolist()]
     values[int(np.abs(places - resolved.to_unit(tuned)).argmin())] = tuned
     configs = [changed(space, best, parameter.name, {parameter.name: value}) for value in values]
     return [(value, config) for value, config in zip(values, configs, strict=True) if config]
+
+
+def _allowed_span(space: Space, parameter: Parameter, best: Configuration) -> tuple[float, float]:
+    """On the unit scale, with all else as in `best`."""
+    name = parameter.name
+    probes = np.linspace(0, 1, _PROBED_VALUES).tolist()
+    allowed = [u for u in probes if changed(space, best, name, {name: parameter.from_unit(u)})]
+    allowed.append(parameter.to_unit(best[name]))
+    return min(allowed), max(allowed)
 
 
 def _plain(costs: Costs) -> CostRows:

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import qmc
 
-from ..expressions import names_in
 from ..samplers.model.encoding import Encoding, Floats
 from ..space import Categorical, Integer, Ordinal, Parameter, Real, Space
 
@@ -49,22 +48,27 @@ def additive_fit(first: NDArray[np.intp], second: NDArray[np.intp], values: Floa
     return values @ design @ np.linalg.pinv(design.T @ design, rcond=1e-9, hermitian=True)
 
 
-def positions(parameter: Parameter, count: int, raced: Floats | None = None) -> Floats:
-    """About `count` values on the unit scale, ends included. Of very many categories, the most `raced`."""
+def positions(
+    parameter: Parameter, count: int, raced: Floats | None = None, span: tuple[float, float] = (0, 1)
+) -> Floats:
+    """About `count` values on the unit scale, ends included. Of very many categories, the most `raced`.
+
+    If there are more values than that, they are taken from `span`.
+    """
     if isinstance(parameter, Categorical):
         size = len(parameter.values)
         codes = np.array([] if raced is None else raced[~np.isnan(raced)]) * size
         commonest = np.argsort(-np.bincount(codes.astype(int), minlength=size), kind="stable")
         return (np.sort(commonest[:_MOST_CATEGORIES]) + 0.5) / size
     if isinstance(parameter, Real | Integer) and parameter.dependent:
-        return np.linspace(0, 1, count)
+        return np.linspace(*span, count)
     if isinstance(parameter, Ordinal) and len(parameter.values) <= count:
         return np.array([parameter.to_unit(value) for value in parameter.values])
     if isinstance(parameter, Integer) or (isinstance(parameter, Real) and parameter.step):
         values = list(islice(parameter.grid() or (), count + 1))
         if len(values) <= count:
             return np.array([parameter.to_unit(value) for value in values])
-    return np.unique([parameter.to_unit(parameter.from_unit(u)) for u in np.linspace(0, 1, count).tolist()])
+    return np.unique([parameter.to_unit(parameter.from_unit(u)) for u in np.linspace(*span, count).tolist()])
 
 
 class Slicer:
@@ -73,18 +77,24 @@ class Slicer:
         self._encoding = encoding
         named = _named_in_rules(space)
         self._in_rules = [parameter.name in named for parameter in space.free]
-        wanted = qmc.Sobol(len(space.free), rng=rng).random(_MOST_TRIED)
-        exact = np.empty((0, len(space.free)))
-        latent = exact
-        for batch in np.split(wanted, _MOST_TRIED // _SPREAD):
-            if len(exact) < _SPREAD / 2:
-                allowed, points = self._settled(batch)
-                exact, latent = np.vstack([exact, points]), np.vstack([latent, batch[allowed]])
+        self._is_confined = bool(space.absent_functions) or encoding.region.is_tight
+        if space.absent_functions:  # only what ran is known to be allowed
+            exact = latent = raced[:0]
+        elif encoding.region.is_tight:
+            exact = encoding.encode(encoding.region.sample(_SPREAD // 2, rng))
+            latent = np.where(np.isnan(exact), rng.random(exact.shape), exact)
+        else:
+            exact, latent = self._drawn(len(space.free), rng)
         spare = rng.permutation(raced)[:_SPREAD]
         self.spread: Floats = exact if len(exact) >= 16 else np.vstack([exact, spare])
         self._exact = np.vstack([exact, spare])
         # With a value for each inactive parameter, should a change switch it on.
         self._latent = np.vstack([latent, np.where(np.isnan(spare), rng.random(spare.shape), spare)])
+
+    def span(self, column: int) -> tuple[float, float]:
+        """The part of the unit scale that is worth a grid: under tight rules, most of it is forbidden."""
+        places = self._exact[~np.isnan(self._exact[:, column]), column]
+        return (places.min(), places.max()) if self._is_confined and len(places) else (0, 1)
 
     def active_share(self, columns: Sequence[int]) -> float:
         return float((~np.isnan(self.spread[:, columns]).any(axis=1)).mean())
@@ -109,6 +119,15 @@ class Slicer:
             kept, points = kept[active], points[active]
         return Slice(points, kept % len(grid), kept // len(grid), tuple(map(len, axes)))
 
+    def _drawn(self, width: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Allowed points of an even spread: where exactly they lie, and as they were drawn."""
+        exact = latent = np.empty((0, width))
+        for batch in np.split(qmc.Sobol(width, rng=rng).random(_MOST_TRIED), _MOST_TRIED // _SPREAD):
+            if len(exact) < _SPREAD / 2:
+                allowed, points = self._settled(batch)
+                exact, latent = np.vstack([exact, points]), np.vstack([latent, batch[allowed]])
+        return exact, latent
+
     def _settled(self, wanted: Floats) -> tuple[NDArray[np.intp], Floats]:
         """Which rows are allowed, and where exactly they lie."""
         found = [self._encoding.decode(row[None])[1] for row in wanted]
@@ -116,8 +135,4 @@ class Slicer:
 
 
 def _named_in_rules(space: Space) -> set[str]:
-    texts = [*space.forbidden, *(parameter.condition for parameter in space)]
-    for parameter in space:
-        if isinstance(parameter, Real | Integer):
-            texts += [bound for bound in (parameter.lower, parameter.upper) if isinstance(bound, str)]
-    return set[str]().union(*(names_in(text) for text in texts if text))
+    return set[str]().union(*(rule.names for rule in space.rules), *(step.needs for step in space.compiled))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .base import Configuration, Value
 from .choices import Choice
+from .function_rules import FunctionRule
 from .rules import CompiledParameter, Rule
 
 # A space that is small only because nearly all of it is forbidden is not worth a long search.
@@ -11,11 +12,11 @@ _MOST_DEAD_ENDS = 100_000
 
 
 def all_configurations(
-    steps: Sequence[CompiledParameter], forbidden: Sequence[Rule], limit: int
+    steps: Sequence[CompiledParameter], forbidden: Sequence[Rule | FunctionRule], limit: int
 ) -> list[Configuration] | None:
     """A depth-first search that applies each forbidden rule as soon as its parameters are settled."""
     depth_of = {step.name: depth for depth, step in enumerate(steps)}
-    due: list[list[Rule]] = [[] for _ in steps]
+    due: list[list[Rule | FunctionRule]] = [[] for _ in steps]
     for rule in forbidden:
         due[max((depth_of[name] for name in rule.names), default=0)].append(rule)
     weights = [1 + sum(rule.work for rule in rules) // 20 for rules in due]  # long rules count as several

@@ -29,6 +29,7 @@ class Rule(Expression):
     """An expression that knows its role in the space, for messages."""
 
     def __init__(self, text: str, names: Collection[str], role: str, owner: str | None) -> None:
+        self.text = text
         self.culprit = (owner, None) if owner else (None, text)
         self.place = (
             f'the {role} of "{owner}", {shown(text)}' if owner else f"the forbidden rule {shown(text)}"

@@ -4,7 +4,7 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any, Self
 
 from ..._errors import InputError, unknown
@@ -12,6 +12,7 @@ from .base import Configuration, Unset, Value, native, shown, value_text
 from .choices import Categorical, Ordinal
 from .enumeration import all_configurations
 from .formats.irace import read_irace_parameters
+from .function_rules import AbsentFunction, FunctionRule, RuleFunction, RuleFunctionError, function_name
 from .ranges import Integer, Real
 from .review import check_types, doubts
 from .rules import CompiledParameter, DefinitionError, Parameter, RuleMaker, in_dependency_order
@@ -19,29 +20,36 @@ from .rules import CompiledParameter, DefinitionError, Parameter, RuleMaker, in_
 _TYPES = {"real": Real, "integer": Integer, "ordinal": Ordinal, "categorical": Categorical}
 _log = logging.getLogger("racetune")
 
+Forbidden = str | RuleFunction | AbsentFunction
+
 
 class Space:
-    """Parameters with their conditions, and the `forbidden` combinations, as expressions in irace's language.
+    """Parameters with their conditions, and the `forbidden` combinations.
 
+    A forbidden rule is an expression in irace's language, or a function that is True for what it forbids.
     A configuration is a dict of the active parameters. `parameters` is in declared order; `free` holds
     those that are not fixed, each after the ones that it depends on.
     """
 
-    def __init__(self, parameters: Iterable[Parameter], forbidden: Iterable[str] | str = ()) -> None:
+    def __init__(
+        self, parameters: Iterable[Parameter], forbidden: Iterable[Forbidden] | Forbidden = ()
+    ) -> None:
         self._compile(parameters, forbidden)
-        conditions = [step.condition for step in self._steps if step.condition]
-        for rule in (*conditions, *self._forbidden):
+        conditions = [step.condition for step in self.compiled if step.condition]
+        for rule in (*conditions, *self._written):
             for doubt in doubts(rule, self._by_name):
                 _log.warning("%s", doubt)
         if self.free and all(parameter.has_default for parameter in self.free) and self.default is None:
             _log.warning("The defaults are forbidden or outside a dependent range, so they are not used.")
 
-    def _compile(self, parameters: Iterable[Parameter], forbidden: Iterable[str] | str) -> None:
+    def _compile(self, parameters: Iterable[Parameter], forbidden: Iterable[Forbidden] | Forbidden) -> None:
         self.parameters: tuple[Parameter, ...] = _listed(
             parameters, Parameter, "A space takes a list of Real, Integer, Ordinal and Categorical"
         )
-        self.forbidden: tuple[str, ...] = _listed(
-            forbidden, str, 'forbidden takes a list of expressions as text, such as "a > b"'
+        self.forbidden: tuple[Forbidden, ...] = _listed(
+            forbidden,
+            (str, Callable, AbsentFunction),
+            'forbidden takes a list of expressions as text, such as "a > b", or of functions',
         )
         if not self.parameters:
             raise DefinitionError("There are no parameters. Declare at least one.")
@@ -50,16 +58,23 @@ class Space:
             raise DefinitionError(f'"{name}" is declared more than once. Rename or remove one.', name)
         self._by_name = {parameter.name: parameter for parameter in self.parameters}
         rules = RuleMaker(self._by_name)
-        self._steps = in_dependency_order(
+        self.compiled = in_dependency_order(
             [CompiledParameter(parameter, rules) for parameter in self.parameters]
         )
-        self._forbidden = [rules.make(text) for text in self.forbidden]
-        for step in self._steps:
+        self._written = [rules.make(rule) for rule in self.forbidden if isinstance(rule, str)]
+        functions = [
+            FunctionRule(rule, number, self._by_name)
+            for number, rule in enumerate(self.forbidden, 1)
+            if callable(rule)
+        ]
+        self.rules = (*self._written, *functions)  # so a function meets only what the expressions allow
+        self.absent_functions = tuple(rule for rule in self.forbidden if isinstance(rule, AbsentFunction))
+        for step in self.compiled:
             for bound in step.bound_rules:
                 check_types(bound, self._by_name, is_bound=True)
-        for rule in (*(step.condition for step in self._steps if step.condition), *self._forbidden):
+        for rule in (*(step.condition for step in self.compiled if step.condition), *self._written):
             check_types(rule, self._by_name)
-        self.free = tuple(step.parameter for step in self._steps if not step.parameter.fixed)
+        self.free = tuple(step.parameter for step in self.compiled if not step.parameter.fixed)
 
     @classmethod
     def from_irace(
@@ -76,25 +91,41 @@ class Space:
         """The configuration in which `choose` gives the value of each active free parameter.
 
         `choose` sees dependent bounds as numbers. The result is None if it is forbidden or a range is empty.
+        Absent functions forbid nothing here, so that the configurations in a store can still be read.
         """
         values: Configuration = {}
-        for step in self._steps:
+        for step in self.compiled:
             if step.is_active(values):
                 parameter = step.resolve(values)
                 if parameter is None:
                     return None
                 is_fixed = parameter.fixed if step.bound_rules else step.is_fixed
                 values[step.name] = parameter.from_unit(0) if is_fixed else choose(parameter)
-        return None if self.forbids(values) else self.in_declared_order(values)
+        return None if any(rule.holds(values) for rule in self.rules) else self.in_declared_order(values)
 
     def forbids(self, config: Mapping[str, Value]) -> bool:
-        return any(rule.holds(config) for rule in self._forbidden)
+        if any(rule.holds(config) for rule in self.rules):
+            return True
+        self.require_functions()
+        return False
+
+    def require_functions(self) -> None:
+        """Raise unless this space can tell what is allowed."""
+        if self.absent_functions:
+            raise RuleFunctionError(
+                f"This space was read back without its forbidden rule {self.absent_functions[0].function}, "
+                "a Python function, so it cannot tell what is allowed. Use the Space that has the function."
+            )
 
     @property
     def default(self) -> Configuration | None:
         """The configuration of defaults, if every active parameter has one and it is allowed."""
+        if not all(absent.has_default for absent in self.absent_functions):
+            return None
         try:
             return self.build(lambda parameter: parameter.check(parameter.default))
+        except RuleFunctionError:
+            raise
         except InputError:
             return None
 
@@ -110,7 +141,7 @@ class Space:
             if name not in self._by_name:
                 raise unknown("parameter", name, self._by_name)
         values: Configuration = {}
-        for step in self._steps:
+        for step in self.compiled:
             value = given.get(step.name, Unset.UNSET)
             if step.is_active(values):
                 values[step.name] = _active_value(step, value, values)
@@ -126,7 +157,7 @@ class Space:
 
     def enumerate(self, limit: int) -> list[Configuration] | None:
         """All allowed configurations, or None if they pass `limit` or a short search cannot tell."""
-        found = all_configurations(self._steps, self._forbidden, limit)
+        found = None if self.absent_functions else all_configurations(self.compiled, self.rules, limit)
         return None if found is None else [self.in_declared_order(values) for values in found]
 
     def arguments(self, config: Mapping[str, Value]) -> list[str]:
@@ -143,8 +174,12 @@ class Space:
         return arguments
 
     def describe(self) -> dict[str, Any]:
-        """Plain JSON that identifies the space; `from_description` restores it."""
-        return {"parameters": list(map(_described, self.parameters)), "forbidden": list(self.forbidden)}
+        """Plain JSON that identifies the space; `from_description` restores it, but for functions."""
+        forbidden = [
+            AbsentFunction(function_name(rule), self.default is not None) if callable(rule) else rule
+            for rule in self.forbidden
+        ]
+        return self._state([rule if isinstance(rule, str) else asdict(rule) for rule in forbidden])
 
     @classmethod
     def from_description(cls, description: Mapping[str, Any]) -> Self:
@@ -157,11 +192,15 @@ class Space:
 
     # Closures cannot be pickled, so a copy compiles them again, without repeating the warnings.
     def __getstate__(self) -> dict[str, Any]:
-        return self.describe()
+        return self._state(list(self.forbidden))
+
+    def _state(self, forbidden: list[Any]) -> dict[str, Any]:
+        return {"parameters": list(map(_described, self.parameters)), "forbidden": forbidden}
 
     def __setstate__(self, description: Mapping[str, Any]) -> None:
         entries = [dict(entry) for entry in description["parameters"]]
-        self._compile([_TYPES[entry.pop("type")](**entry) for entry in entries], description["forbidden"])
+        forbidden = [AbsentFunction(**r) if isinstance(r, dict) else r for r in description["forbidden"]]
+        self._compile([_TYPES[entry.pop("type")](**entry) for entry in entries], forbidden)
 
     def __getitem__(self, name: str) -> Parameter:
         return self._by_name[name]

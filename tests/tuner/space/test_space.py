@@ -168,7 +168,7 @@ def test_arguments(switch, value, expected):
         ({"x": (0, 1)}, (), "list of Real"),
         ([Real("x", 0, 1)], ["x %in% c(1:20000)"] * 1000, "values in all"),
         ([Real("x", 0, 1)] * 2, (), "more than once"),
-        ([Real("x", 0, 1)], [lambda config: True], "as text"),
+        ([Real("x", 0, 1)], [3], "as text"),
         ([Real("rho", 0, 1)], ["rh > 1"], 'Did you mean "rho"'),
         ([Real("x", 0, "y"), Real("y", 0, 1, condition="x > 0")], (), '"x" needs "y" needs "x"'),
         ([Real("x", 0, 1, condition="x > 0")], (), "cycle"),

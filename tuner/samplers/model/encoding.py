@@ -1,13 +1,17 @@
 """Configurations as rows of numbers: each free parameter on its unit scale, and NaN while it is inactive."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...space import Categorical, Configuration, Parameter, Space, Value
+from ...space.region import AllowedRegion
 
 Floats = NDArray[np.float64]
+
+_INACTIVE_DISTANCE = 1 / 3  # as between two random values
 
 
 class Encoding:
@@ -15,6 +19,7 @@ class Encoding:
 
     def __init__(self, space: Space) -> None:
         self._space = space
+        self.region = AllowedRegion(space)
         self._columns = {parameter.name: column for column, parameter in enumerate(space.free)}
         self.levels = np.array([len(p.values) if isinstance(p, Categorical) else 0 for p in space.free])
 
@@ -27,6 +32,30 @@ class Encoding:
         allowed = [(config, point) for config, point in built if config is not None]
         exact = np.array([point for _, point in allowed]).reshape(-1, len(self._columns))
         return [config for config, _ in allowed], exact
+
+    def decode_repairing(
+        self, points: Floats, anchors: Sequence[Configuration], rng: np.random.Generator
+    ) -> tuple[list[Configuration], Floats]:
+        """As `decode`, but under tight rules forbidden points are repaired. Only then is `rng` used.
+
+        `anchors` are allowed configurations, such as the points' parents. A repair leans to the nearest.
+        """
+        if not self.region.is_tight:
+            return self.decode(points)
+        places, configs = self.encode(anchors), list[Configuration]()
+        for point, plain in zip(points, self._plain(points).tolist(), strict=True):
+            distances = np.nan_to_num(np.abs(places - point), nan=_INACTIVE_DISTANCE).sum(axis=1)
+            anchor = anchors[distances.argmin()] if anchors else None
+            if config := self.region.repaired(partial(self._value_at, plain), anchor, rng):
+                configs.append(config)
+        return configs, self.encode(configs)
+
+    def _plain(self, points: Floats) -> Floats:
+        """On the parameters' own unit scales."""
+        return points
+
+    def _value_at(self, point: list[float], parameter: Parameter) -> Value:
+        return parameter.from_unit(point[self._columns[parameter.name]])
 
     def _point(self, config: Configuration) -> list[float]:
         point = [np.nan] * len(self._columns)

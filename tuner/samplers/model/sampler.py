@@ -16,6 +16,7 @@ _PARENTS = 24
 _VARIATIONS = 300  # of those parents
 _REFINEMENTS = 150  # variations of the most promising variations
 _STRANGERS = 40  # from anywhere
+_THINNING = 2  # of those three under tight rules, where each costs a repair and none is lost
 _MOST_FROM_A_POOL = 150
 _KNOWN_PER_NEWCOMER = 30  # modelled configurations, above which the model is not worth its cost
 _BOLDNESS = (1.6, 0.6)  # scales the draws at the start and the end of the budget: explore, then settle
@@ -62,9 +63,10 @@ class ModelSampler:
 
     def _unguided(self, request: SamplerRequest) -> Iterator[Proposal | None]:
         """For the many tiny races that end irace's schedule, which are not worth a model each."""
-        elites = self._encoding.encode(elite.config for elite in request.elites)
+        anchors, rng = [elite.config for elite in request.elites], request.rng
+        elites = self._encoding.encode(anchors)
         while True:
-            configs, _ = self._encoding.decode(self._vary(elites, 1, request.rng, _STEP / 5))
+            configs, _ = self._encoding.decode_repairing(self._vary(elites, 1, rng, _STEP / 5), anchors, rng)
             yield Proposal(configs[0]) if configs else None
 
     def _pool(self, posterior: Posterior, request: SamplerRequest) -> tuple[list[Configuration], Floats]:
@@ -73,14 +75,20 @@ class ModelSampler:
         leading = sorted(allowed, key=posterior.qualities.__getitem__)[:_PARENTS]
         # The elites count too: where irace's races choose them, they may know better than the model.
         parents = {id: history.candidates[id].config for id in (*leading, *(e.id for e in request.elites))}
-        strangers = rng.random((_STRANGERS, len(self._encoding.levels)))
-        varied = self._vary(self._encoding.encode(parents.values()), _VARIATIONS, rng)
-        configs, points = self._encoding.decode(np.vstack([varied, strangers]))
+        thinning = _THINNING if self._encoding.region.is_tight else 1
+        strangers = rng.random((_STRANGERS // thinning, len(self._encoding.levels)))
+        varied = self._vary(self._encoding.encode(parents.values()), _VARIATIONS // thinning, rng)
+        configs, points = self._encoding.decode_repairing(
+            np.vstack([varied, strangers]), [*parents.values()], rng
+        )
         if not configs:
             return configs, points
         means = posterior.process.mean(points) + self._model.trend(posterior, configs)
-        promising = points[np.argsort(means)[:20]]
-        more_configs, more_points = self._encoding.decode(self._vary(promising, _REFINEMENTS, rng))
+        promising = np.argsort(means)[:20]
+        refined = self._vary(points[promising], _REFINEMENTS // thinning, rng)
+        more_configs, more_points = self._encoding.decode_repairing(
+            refined, [configs[row] for row in promising], rng
+        )
         return configs + more_configs, np.vstack([points, more_points])
 
     def _vary(self, parents: Floats, count: int, rng: np.random.Generator, step: float = _STEP) -> Floats:
