@@ -13,6 +13,7 @@ from .records import EarlierRuns
 from .runs import Instance, Target, config_key
 from .samplers import sampler_name
 from .space import Configuration, Space
+from .targets.fingerprints import Fingerprints
 
 _log = logging.getLogger("racetune")
 
@@ -64,17 +65,22 @@ class Job:
     def setup(self) -> dict[str, Any]:
         """What must stay the same for a store's runs to be reused. A new part must be absent by default."""
         options = self.options
-        return {
-            "job": "tuning",
-            "target": self.target.identity(),
-            "space": self.space.describe(),
-            "instances": [instance.describe() for instance in self.instances],
-            "seed": options.seed,
-            "sampler": sampler_name(options.sampler),
-            "race": options.race.describe(),
-            "retries": options.retries,
-            "initial": self.starters,
-            "deterministic": bool(options.deterministic),
-            "maximize": bool(options.maximize),
-            "budget_unit": options.budget.unit,
-        } | ({"schedule": options.schedule} if options.schedule else {})
+        functions = [Fingerprints().of(rule) for rule in self.space.forbidden if callable(rule)]
+        return (
+            {
+                "job": "tuning",
+                "target": self.target.identity(),
+                "space": self.space.describe(),
+                "instances": [instance.describe() for instance in self.instances],
+                "seed": options.seed,
+                "sampler": sampler_name(options.sampler),
+                "race": options.race.describe(),
+                "retries": options.retries,
+                "initial": self.starters,
+                "deterministic": bool(options.deterministic),
+                "maximize": bool(options.maximize),
+                "budget_unit": options.budget.unit,
+            }
+            | ({"schedule": options.schedule} if options.schedule else {})
+            | ({"forbidden functions": functions} if functions else {})
+        )

@@ -33,6 +33,7 @@ def estimate(parameter: Parameter, value: Value) -> str:
 def domain(parameter: Parameter) -> str:
     if isinstance(parameter, Real | Integer):
         text = f"{brief(parameter.lower, 6)} to {brief(parameter.upper, 6)}{', log' * parameter.log}"
+        text += f", step {brief(parameter.step, 6)}" if parameter.step else ""
     else:
         text = ", ".join(map(brief, parameter.values[:8])) + ", …" * (len(parameter.values) > 8)
     return f"{text}; if {parameter.condition}" if parameter.condition else text

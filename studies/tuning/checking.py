@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from ..._errors import InputError, WorkError
-from ...stats.formatting import counted
+from ...stats.formatting import counted, listed
 from ...tuner.failures import describe_failure
 from ...tuner.job import Job
 from ...tuner.runs import Candidate, Result, Run, Stop, config_key
 from ...tuner.seeds import generator, run_seed
 from ...tuner.space import Configuration
+from ...tuner.space.region import AllowedRegion
 
 _RANDOM = 2
 _MOST_DRAWS = 10_000
@@ -35,13 +36,19 @@ def check(job: Job) -> Iterator[str]:
 def _configurations(job: Job) -> list[Configuration]:
     rng = generator(job.options.seed, "check", "configurations")
     configs = {config_key(config): config for config in job.starters}
+    region = AllowedRegion(job.space)
+    for config in region.sample(_RANDOM, rng) if region.is_tight else ():
+        configs.setdefault(config_key(config), config)
     for _ in range(_MOST_DRAWS):
         if len(configs) == len(job.starters) + _RANDOM:
             break
         if config := job.space.build(lambda parameter: parameter.from_unit(rng.random())):
             configs.setdefault(config_key(config), config)
     if not configs:
-        raise InputError("The check drew no allowed configuration. Loosen the forbidden rules or the bounds.")
+        raise InputError(
+            f"The check found no allowed configuration, because of {listed(region.rules_in_the_way(), 3)}. "
+            "Loosen the rules, or use dependent bounds."
+        )
     return list(configs.values())
 
 

@@ -133,6 +133,8 @@ def plot_progress(races: pd.DataFrame, start: float | None) -> Axes:
 
 def _bins(parameter: Parameter) -> int:
     """Few values get a bin each, or the gaps between them would look like structure."""
+    if isinstance(parameter, Real | Integer) and not parameter.dependent and parameter.lattice:
+        return parameter.lattice.size if parameter.lattice.size <= 2 * _BINS and not parameter.log else _BINS
     if isinstance(parameter, Real) or (isinstance(parameter, Integer) and parameter.dependent):
         return _BINS
     if isinstance(parameter, Integer):

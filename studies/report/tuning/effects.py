@@ -36,7 +36,11 @@ def section(tuning: TuningResult) -> Section:
     if large > _ALL_IN_PANELS:
         large = PANELS * max(1, -(-len(mattering(tuning)) // PANELS))
     blocks: list[Block] = [*_edges(tuning), _ranges(tuning, "ranges", slice(large))]
-    first = _HOW + _OTHERS * (len(parameters) > 1) + _FORBIDDEN * bool(tuning.space.forbidden)
+    first = (
+        _HOW
+        + _OTHERS * (len(parameters) > 1)
+        + _FORBIDDEN * bool(tuning.space.rules and not tuning.space.absent_functions)
+    )
     for number, group in enumerate(batches(parameters[:large], PANELS), 1):
         how = first if number == 1 else "Read as the figure before, but mind the scale: lower is better."
         caption = f"The effect of {listed([p.name for p in group])}. {how}"

@@ -90,3 +90,13 @@ def test_a_tuning_under_a_function_is_reported_on_and_gives_a_warm_start(tmp_pat
         cost, space, budget=40, out=tmp_path / "next", workers=1, report=False, warm_start=tmp_path / "first"
     )
     assert second.best["x"] > 0.25
+
+
+def test_a_store_refuses_a_changed_function(tmp_path):
+    def tuned(most):
+        space = Space([Real("x", 0, 1), Real("y", 0, 1)], lambda c: c["x"] > most)
+        return race(Recording(), 40, space=space, folder=tmp_path)
+
+    assert tuned(0.5).stored == tuned(0.5).stored
+    with pytest.raises(InputError, match="another set-up: forbidden functions"):
+        tuned(0.6)

@@ -16,8 +16,9 @@ from ...seeds import generator
 from ...space import Configuration, Space
 from ..cache import Cache
 from ..scores import Observations, observations
-from .encoding import Encoding, Floats
+from .encoding import Floats
 from .process import GaussianProcess, fit, one_blas_thread
+from .stretching import StretchedEncoding
 from .warm_start import WarmStart, trust_in
 
 # The cost grows with the cube of these numbers of configurations.
@@ -42,7 +43,7 @@ class QualityModel:
         self, space: Space, history: History, cache: Cache, seed: int, warm: WarmStart | None = None
     ) -> None:
         """With `warm`, it models how the qualities depart from what an earlier tuning suggests."""
-        self.encoding = Encoding(space)
+        self.encoding = StretchedEncoding(space)
         self._history = history
         self._cache = cache
         self._warm = warm

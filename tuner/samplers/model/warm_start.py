@@ -101,8 +101,7 @@ def _nearest(parameter: Parameter, config: Configuration) -> tuple[Value] | None
         and isinstance(value, int | float)
         and not isinstance(value, bool)
     ):
-        value = min(max(value, parameter.bounds[0]), parameter.bounds[1])
-        value = round(value) if isinstance(parameter, Integer) else value
+        value = parameter.nearest(value)
     try:
         return (parameter.check(value),)
     except InputError:
