@@ -26,7 +26,6 @@ TUNERS: dict[str, tuple[str, dict[str, Any]]] = {
     "racetune-irace": ("with_racetune", {"sampler": "irace"}),
     "irace": ("with_irace", {}),
     "smac": ("with_smac", {}),
-    "smac-uncapped": ("with_smac", {"capping": False}),
     "crace": ("with_crace", {}),
 }
 

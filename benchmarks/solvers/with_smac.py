@@ -16,9 +16,8 @@ from smac.runhistory import InstanceSeedKey, TrialValue
 from smac.runhistory.encoder import RunHistoryLogEncoder
 from target import Target
 
-SLACK = (
-    1.2  # SMAC 1's default. SMAC 2 has none, so a challenger that was cut off would tie with the incumbent.
-)
+# SMAC 1's default. SMAC 2 has none, so a challenger that was cut off would tie with the incumbent.
+SLACK = 1.2
 
 
 class QuickIntensifier(Intensifier):
@@ -36,29 +35,30 @@ def version() -> str:
     return importlib.metadata.version("smac")
 
 
-def tune(target: Target, seed: int, capping: bool = True) -> Config:
+def tune(target: Target, seed: int) -> Config:
     """By ask and tell, since SMAC's own budgets count real seconds."""
     problem = target.problem
     with tempfile.TemporaryDirectory() as folder:
-        smac = _facade(problem, seed, capping, Path(folder))
+        smac = _facade(problem, seed, Path(folder))
         while target.spent < target.budget:
             trial = smac.ask()
-            bound = max(START, trial.additional_info["cutoff"]) if capping else problem.cutoff
+            bound = max(START, trial.additional_info["cutoff"])
             seconds = target(_plain(problem, trial.config), int(trial.instance), trial.seed, bound)
             smac.tell(trial, TrialValue(cost=problem.penalised(seconds), time=seconds), save=False)
         return _plain(problem, smac.intensifier.get_incumbent())
 
 
-def _facade(problem: Problem, seed: int, capping: bool, folder: Path) -> AlgorithmConfigurationFacade:
-    # SMAC holds the sum of all the incumbent's runs to `runtime_cutoff`, so the target applies ours.
-    caps = {"adaptive_capping": True, "adaptive_capping_slackfactor": SLACK, "runtime_cutoff": math.inf}
+def _facade(problem: Problem, seed: int, folder: Path) -> AlgorithmConfigurationFacade:
     scenario = Scenario(
         _space(problem, seed),
         output_directory=folder,
         instances=[str(instance) for instance in problem.train],
         n_trials=10**9,
         seed=seed,
-        **(caps if capping else {}),
+        adaptive_capping=True,
+        adaptive_capping_slackfactor=SLACK,
+        # SMAC holds the sum of all the incumbent's runs to this, so the target applies the cutoff itself.
+        runtime_cutoff=math.inf,
     )
     # The facade's own forest, but on log times. No tree reaches the limit on leaves, and the default limit
     # makes each fit set aside far more memory.
