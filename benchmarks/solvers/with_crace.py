@@ -1,6 +1,5 @@
 """crace, with its adaptive capping."""
 
-import csv
 import importlib.metadata
 import os
 import select
@@ -15,12 +14,15 @@ from target import Target
 
 # crace looks for a free worker once a second, so without shorter naps every run would take that long.
 LAUNCHER = """
-import asyncio
-from crace.scripts import crace_run
+import asyncio, pathlib
+from crace import Scenario
+from crace.configurator.crace import Crace
 
 sleep = asyncio.sleep
 asyncio.sleep = lambda seconds: sleep(seconds / 200)
-crace_run()
+crace = Crace(Scenario.from_input(arguments=["--scenario", "scenario.txt"]))
+crace.run()
+pathlib.Path("best.txt").write_text(crace.get_elite_configurations()[0].cmd)
 """
 # crace starts a program for each run. Ours hands the run to this process, which has the solver loaded.
 RUNNER = """#!/bin/sh
@@ -38,7 +40,7 @@ def tune(target: Target, seed: int) -> Config:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _write_scenario(target, seed, folder)
-        command = [sys.executable, "-c", LAUNCHER, "--scenario", "scenario.txt"]
+        command = [sys.executable, "-c", LAUNCHER]
         with (
             (folder / "output.txt").open("w") as output,
             open(_pipe(folder / "requests")) as requests,
@@ -51,12 +53,11 @@ def tune(target: Target, seed: int) -> Config:
                         print(*_answer(target, requests.readline()), file=replies, flush=True)
             finally:
                 crace.kill()  # or after an error here it would wait for its reply forever
-        # Its exit status is 1 even when all went well.
-        if target.spent < 0.99 * target.budget:
-            raise RuntimeError("crace ended early:\n" + (folder / "output.txt").read_text()[-3000:])
-        with (folder / "race_log" / "elite.log").open(newline="") as elites:
-            best = next(csv.DictReader(elites))
-    return {p.name: p.convert(best[p.name]) for p in target.problem.params if best[p.name]}
+        if crace.returncode:
+            raise RuntimeError(
+                "crace ended without a result:\n" + (folder / "output.txt").read_text()[-3000:]
+            )
+        return parse(target.problem, (folder / "best.txt").read_text().split())
 
 
 def _pipe(path: Path) -> int:
