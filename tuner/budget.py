@@ -1,13 +1,17 @@
 """What a tuning may spend, and what it has spent."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Literal
 
 from .._errors import whole_number
 from .settings import positive_number
 
 _RUNS_PER_KNOWN_TIME = 2
+_LEEWAY = 0.015  # the share by which the last run may overrun a budget of the target's time
+_BATCH_CAUTION = 3  # the runs of a batch are alike, and may all be slower than those so far
 
 Unit = Literal["runs", "time", "clock"]  # each is a field of Spending
 
@@ -67,16 +71,29 @@ class Budget:
         affordable = (self.amount - used) / used * (spending.ended + begun)
         return max(0, math.floor(affordable - spending.pending + begun))
 
-    def has_time_for(self, runs: int, spending: Spending, cutoff: float | None) -> bool:
+    def most_time(self, spending: Spending) -> float:
+        """What all further runs together may take of a budget of the target's time."""
+        return self.amount * (1 + _LEEWAY) - spending.time if spending.time < self.amount else 0.0
+
+    def has_time_for(self, runs: int, spending: Spending, cutoff: float | None, caution: float = 1) -> bool:
         """Whether a budget of the target's time can safely pay for so many runs whose times are unknown.
 
         It allows for one as long as the longest so far, and for two standard deviations of the others' sum.
         """
-        left, ended = self.amount - spending.time, spending.ended
+        left, ended = self.most_time(spending), spending.ended
         if self.unit != "time" or runs * (cutoff or math.inf) <= left:
             return True
         if runs > _RUNS_PER_KNOWN_TIME * ended:  # the first to end are the quick ones
             return runs == 1
         mean = spending.time / ended
         deviation = math.sqrt(max(0.0, spending.squares / ended - mean * mean))
-        return spending.longest + (runs - 1) * mean + 2 * deviation * math.sqrt(runs - 1) <= left
+        others = (runs - 1) * mean + 2 * deviation * math.sqrt(runs - 1)
+        return spending.longest + caution * others <= left
+
+    def safe_batch(self, bounds: Sequence[float], spending: Spending) -> int:
+        """How many of the runs with these bounds a budget of the target's time can start together."""
+        left = self.most_time(spending)
+        count = sum(total <= left for total in accumulate(bounds))
+        while count < len(bounds) and self.has_time_for(count + 1, spending, None, _BATCH_CAUTION):
+            count += 1
+        return count

@@ -11,7 +11,7 @@ from .budget import Budget, Spending
 from .outcomes import Outcome, Status, charged_time, failure_penalty, outcome_of
 from .records import RaceRecord
 from .runs import Candidate, Result, Run, config_key
-from .settings import RaceSettings
+from .settings import RaceSettings, TestName
 from .stream import Pair
 
 Costs = NDArray[np.float64]
@@ -23,6 +23,7 @@ class Trial(NamedTuple):
     candidate: Candidate
     pair: Pair
     bound: float | None = None  # if below the cutoff
+    is_repeat: bool = False  # of a run that was capped, whose outcome it replaces
 
 
 class History:
@@ -48,6 +49,8 @@ class History:
         self.has_success = False
         self.races: list[RaceRecord] = []
         self.revision = 0  # rises with every outcome
+        self.mishaps: dict[int, set[int]] = defaultdict(set)  # by pair: who failed, timed out or was rejected
+        self._finished_as_time: set[bool] = set()  # `is_time` of the runs that finished
         self._asked: dict[int, set[int]] = {}  # by candidate
         self._config_keys: set[str] = set()
         self._unkeyed: list[Candidate] = []  # a history that is only reported on needs no keys
@@ -78,8 +81,25 @@ class History:
 
     @property
     def goal_is_mean(self) -> bool:
-        """Whether the size of a cost matters and is known. That of a capped run is only a lower limit."""
-        return self.settings.test_name != "friedman" and self.settings.capping is None
+        """Whether the size of a cost matters, and not only its rank."""
+        return self.test_name != "friedman"
+
+    @property
+    def cost_is_time(self) -> bool:
+        """Whether the settings say so, or every run that finished has reported its time as its cost."""
+        return self.settings.cost_is_time or self._finished_as_time == {True}
+
+    @property
+    def test_name(self) -> TestName:
+        return self.settings.test or ("t-test" if self.cost_is_time else "friedman")
+
+    def is_capped(self, outcome: Outcome) -> bool:
+        """Whether it was cut off before the cutoff, so that nobody knows its real cost."""
+        return outcome.status is Status.CUT_OFF and outcome.bound < (self.settings.cutoff or 0)
+
+    def uncapped(self, candidate: Candidate) -> set[int]:
+        """The pairs on which its real cost is known."""
+        return {position for position, own in self.outcomes[candidate.id].items() if not self.is_capped(own)}
 
     def asked(self, candidate: Candidate) -> set[int]:
         """The pairs on which it has run, or soon will."""
@@ -144,7 +164,8 @@ class History:
     def withdraw(self, run: Run) -> None:
         """A run that was expected will not be made."""
         position = self._position(run)
-        self._asked[run.candidate.id].remove(position)
+        if not self.outcome(run.candidate, position):  # else it was a repeat
+            self._asked[run.candidate.id].remove(position)
         self.runs_on[position] -= 1
         self.spending.runs -= 1
 
@@ -180,6 +201,10 @@ class History:
         self._costs_on.pop(position, None)
         if not outcome.costs:
             self._has_failures.add(position)
+        if outcome.status is Status.FINISHED:
+            self._finished_as_time.add(outcome.is_time)
+        elif not outcome.ran_well or (self.cost_is_time and not self.is_capped(outcome)):
+            self.mishaps[position].add(candidate.id)
         if outcome.status is Status.REJECTED:
             self.rejected.add(candidate.id)
         elif outcome.costs:

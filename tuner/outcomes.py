@@ -22,6 +22,7 @@ class Outcome(NamedTuple):
     costs: tuple[float, ...]  # finite, one for each objective; none unless the run has a cost
     time: float  # at most its bound
     is_time: bool = False  # whether its cost is its running time
+    bound: float = math.inf  # at which it was to give up
 
     @property
     def ran_well(self) -> bool:
@@ -33,14 +34,14 @@ def outcome_of(result: Result, bound: float | None, settings: RaceSettings, maxi
     limit, cost = bound or math.inf, result.cost
     time = min(charged_time(result, settings), limit)
     if result.failure is not None:
-        return Outcome(Status.FAILED, (), time, settings.cost_is_time)
+        return Outcome(Status.FAILED, (), time, settings.cost_is_time, limit)
     if cost is not None and math.isinf(cost):
-        return Outcome(Status.REJECTED, (), time, settings.cost_is_time)
+        return Outcome(Status.REJECTED, (), time, settings.cost_is_time, limit)
     is_time = settings.cost_is_time or (not maximize and cost is not None and cost == result.time)
     reported = (result.time, cost if is_time else None)
     status = Status.CUT_OFF if any(t is not None and t >= limit for t in reported) else Status.FINISHED
-    costs = () if cost is None else (settings.charged(-cost if maximize else cost, bound),)
-    return Outcome(status, costs, time, is_time)
+    costs = () if cost is None else (settings.charged(-cost if maximize else cost, bound, is_time),)
+    return Outcome(status, costs, time, is_time, limit)
 
 
 def charged_time(result: Result, settings: RaceSettings) -> float:

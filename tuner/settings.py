@@ -14,7 +14,10 @@ BoundType = Literal["candidate", "instance"]
 
 @dataclass(frozen=True, kw_only=True)
 class Capping:
-    """Adaptive capping (Pérez Cáceres et al., 2017), for targets whose cost is their running time."""
+    """Adaptive capping (Pérez Cáceres et al., 2017), for targets whose cost is their running time.
+
+    Changing `aggregate`, `bound_type` or `after_first_test` brings irace's schedule.
+    """
 
     aggregate: Aggregate = "median"  # of the elites' times
     bound_type: BoundType = "candidate"  # cap the time used so far, or that of each instance
@@ -34,7 +37,7 @@ class Capping:
 class RaceSettings:
     """How races are planned and decided. None leaves the choice to the tuner.
 
-    An option with a default in brackets, a size of a race, a block size or capping brings irace's schedule.
+    An option with a default in brackets, a size of a race or a block size brings irace's schedule.
     """
 
     test: TestName | None = None  # friedman, or t-test with capping or a penalty
@@ -130,7 +133,9 @@ class RaceSettings:
     @property
     def of_iterated_racing(self) -> list[str]:
         """The options that the user set, and that have their meaning only in irace's schedule."""
-        given = {name: getattr(self, name) is not None for name in (*_USUAL, *_SIZES, "capping")}
+        given = {name: getattr(self, name) is not None for name in (*_USUAL, *_SIZES)}
+        for name in _ITERATED_CAPPING if self.capping else ():
+            given[f"the capping's {name}"] = getattr(self.capping, name) != getattr(Capping, name)
         given |= {"block_size": self.block_size > 1, "elitist=False": not self.elitist}
         return [name for name, is_given in given.items() if is_given]
 
@@ -139,21 +144,29 @@ class RaceSettings:
         """What a run that reaches the cutoff costs, under capping or a penalty."""
         return self.cutoff * self.penalty_factor if self.cost_is_time and self.cutoff else -math.inf
 
-    def charged(self, cost: float, bound: float | None) -> float:
+    def charged(self, cost: float, bound: float | None, is_time: bool = False) -> float:
         """The cost that counts for a finished run, once the cutoff and its own bound are considered."""
-        if not self.cost_is_time or self.cutoff is None or math.isinf(cost):
+        if not (is_time or self.cost_is_time) or self.cutoff is None or math.isinf(cost):
             return cost
         if cost >= self.cutoff:
-            return self.timeout_cost
+            return self.timeout_cost if self.cost_is_time else cost
         capped = bound is not None and cost >= bound
-        return self.cutoff if capped and self.capping and self.capping.capped_costs_cutoff else cost
+        return self.cutoff if capped and (not self.capping or self.capping.capped_costs_cutoff) else cost
+
+    def rounded_bound(self, time: float, up: bool = True) -> float:
+        """To the capping's digits, and at most the cutoff."""
+        scale = 10 ** (self.capping.digits if self.capping else _DIGITS_WITHOUT_CAPPING)
+        steps = round(time * scale, 9)  # rounded first, or 0.07 would become 0.08
+        return min(self.cutoff or math.inf, (max(1, math.ceil(steps)) if up else math.floor(steps)) / scale)
 
     def _usual(self, name: str) -> int:
         given = getattr(self, name)
         return _USUAL[name] if given is None else given
 
 
+_DIGITS_WITHOUT_CAPPING = 2
 _USUAL = {"first_test": 5, "each_test": 1, "mu": 5, "new_instances": 1, "elitist_limit": 2}
+_ITERATED_CAPPING = ("aggregate", "bound_type", "after_first_test")
 _SIZES = ("iterations", "runs_per_iteration", "configurations")
 _LEAST = {
     "first_test": 1,

@@ -1,6 +1,7 @@
 """The endless succession of (instance, seed) pairs on which configurations race."""
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from itertools import chain, count, islice
 from typing import NamedTuple
 
@@ -31,6 +32,7 @@ class Stream:
         for instance in instances:
             families.setdefault(instance.family, []).append(instance)
         self.length = len(instances) if deterministic else None
+        self.instances = len(instances)
         self._instances = {instance.key: instance for instance in instances}
         self._settings = settings
         self._turn = settings.block_size * len(families)
@@ -46,6 +48,16 @@ class Stream:
 
     def first(self, number: int) -> list[Pair]:
         return list(islice(self.onwards(0), number))
+
+    @cached_property
+    def first_pass(self) -> dict[str, Pair]:
+        """By the key of each instance, the first pair that has it; in their order, so families take turns."""
+        found: dict[str, Pair] = {}
+        for pair in self.onwards(0):
+            found.setdefault(pair.instance.key, pair)
+            if len(found) == self.instances:
+                break
+        return found
 
     def take_up(self, used: Collection[tuple[str, int]]) -> dict[tuple[str, int], Pair]:
         """Find the pairs that a history has used, by the instance's key and the seed. Call this first.

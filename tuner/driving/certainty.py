@@ -10,19 +10,26 @@ from ...stats.pairwise import sign_test
 from ..history import Costs, History
 from ..job import Job
 from ..racing.elimination import standing
+from ..racing.evidence import shared_costs
 from ..records import Certainty
 from ..runs import Candidate
 from ..samplers.model.quality import QualityModel
+from ..settings import TestName
 
 _PROBABLY = 0.8
 
 
 def assess(
-    job: Job, history: History, model: QualityModel, winner: Candidate, finalists: Sequence[Candidate]
+    job: Job,
+    history: History,
+    model: QualityModel,
+    winner: Candidate,
+    finalists: Sequence[Candidate],
+    remarks: Sequence[str],
 ) -> Certainty:
     own = history.outcomes[winner.id]
     rivals = [c for c in finalists if c.id != winner.id and c.id not in history.rejected]
-    shared = {c.id: history.table([winner, c], sorted(own.keys() & history.outcomes[c.id])) for c in rivals}
+    shared = {c.id: shared_costs(history, winner, c) for c in rivals}
     early = [race.elites[0] for race in history.races if race.runs <= history.spending.runs / 2]
     halfway_leader = history.candidates.get(early[-1]) if early else None
     improving = halfway_leader and (
@@ -33,13 +40,14 @@ def assess(
         runs=len(own),
         instances=len({history.pairs[position].instance.key for position in own}),
         finalists=len(rivals),
-        tied=[id for id, costs in shared.items() if not _first_wins(costs, job)],
+        tied=[id for id, costs in shared.items() if not _first_wins(costs, job, history.test_name)],
         improving=improving,
+        remarks=remarks,
     )
 
 
-def _first_wins(costs: Costs, job: Job) -> bool:
-    test, alpha = job.options.race.test_name, 1 - job.options.race.confidence
+def _first_wins(costs: Costs, job: Job, test: TestName) -> bool:
+    alpha = 1 - job.options.race.confidence
     if not len(costs):
         return False
     first, second = standing(costs, test).tolist()

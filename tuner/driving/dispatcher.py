@@ -1,5 +1,6 @@
 """Turns a schedule's requests into runs, within the budget, and decides when the schedule hears a result."""
 
+import math
 from collections import OrderedDict, deque
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -17,7 +18,8 @@ class Dispatcher:
     """Its state follows from the order in which runs are handed out and told, so that it can be replayed.
 
     By default the runs of one request are a batch, which the schedule hears whole and in the order asked.
-    In an asynchronous tuning each run is a batch of its own.
+    A budget of the target's time takes them in portions that it can pay for. In an asynchronous tuning each
+    run is a batch of its own.
     """
 
     def __init__(self, job: Job, history: History, schedule: Schedule, watch: FailureWatch | None) -> None:
@@ -37,6 +39,8 @@ class Dispatcher:
         self._batches: dict[RunKey, Batch] = {}  # by each run that is queued or in flight
         self._unwatched: deque[Batch] = deque()
         self._held: list[Run] = []  # a probe that nobody waits for, and that joins the next batch
+        self._unpaid: list[Run] = []  # the later portions of a request
+        self._spare_calls: float = 0  # for that request's retries
         self._scorings: deque[Run] = deque()  # they go one at a time, as in irace
         self._likely: Iterable[Trial] = ()
         self._is_waiting = False
@@ -49,7 +53,7 @@ class Dispatcher:
 
     def advance(self) -> None:
         """Let the schedule go on until it has a run to give, needs a result, or ends."""
-        self._end_if_unaffordable()
+        self._ration_time()
         while not (self.queue or self._is_blocked() or self.done):
             match next(self._requests, None):
                 case MakeRuns() as request:
@@ -68,15 +72,16 @@ class Dispatcher:
                     self._end_race(end)
                 case None:
                     self._finish()
-            self._end_if_unaffordable()
+            self._ration_time()
 
     def next_run(self) -> Run | None:
         """The first in the queue, unless a budget of time must first hear what others have taken."""
         run, history = next(iter(self.queue.values()), None), self.history
         if run is None or run.rivals or not self._options.asynchronous:
             return run
-        cutoff = history.settings.cutoff
-        return run if history.budget.has_time_for(len(self.in_flight) + 1, history.spending, cutoff) else None
+        longest = history.settings.cutoff if self.in_flight else run.bound
+        is_safe = history.budget.has_time_for(len(self.in_flight) + 1, history.spending, longest)
+        return run if is_safe else None
 
     def hand_out(self, run: Run) -> None:
         key = run.key
@@ -114,7 +119,9 @@ class Dispatcher:
                 else:
                     self.history.withdraw(run)
             self._hear(batch)
-        for runs in (self._batches, self.queue, self.in_flight):
+        for run in self._unpaid:
+            self.history.withdraw(run)
+        for runs in (self._batches, self.queue, self.in_flight, self._unpaid):
             runs.clear()
         self._is_waiting = False
         self._next_scoring()
@@ -124,9 +131,40 @@ class Dispatcher:
         may_guess = self.history.budget.unit == "runs" and not self._has_scores
         return map(self._run, self._likely if may_guess else ())
 
-    def _end_if_unaffordable(self) -> None:
-        if self.queue and not self.in_flight and self.next_run() is None:
-            self.run_out_of_time()
+    def _ration_time(self) -> None:
+        """While no run is under way: let out what a budget of the target's time can pay for, or end it."""
+        history = self.history
+        if self.in_flight:
+            return
+        if self.queue:
+            if self.next_run() is None and not self._hurry_first_in_queue():
+                self.run_out_of_time()
+        elif self._unpaid:
+            self._unpaid[0] = self._hurried(self._unpaid[0])
+            bounds = [run.bound or math.inf for run in self._unpaid]
+            if count := history.budget.safe_batch(bounds, history.spending):
+                self._open(self._unpaid[:count], self._spare_calls)
+                del self._unpaid[:count]
+            else:
+                self.run_out_of_time()
+
+    def _hurry_first_in_queue(self) -> bool:
+        """In an asynchronous tuning, where it is a batch of its own."""
+        run = next(iter(self.queue.values()))
+        if run.attempt > 1 or (hurried := self._hurried(run)) is run:
+            return False
+        del self.queue[run.key]
+        if (batch := self._batches.pop(run.key)) in self._unwatched:
+            self._unwatched.remove(batch)
+        self._open([hurried], spare_calls=0)
+        self.queue.move_to_end(hurried.key, last=False)
+        return True
+
+    def _hurried(self, run: Run) -> Run:
+        """With a bound that the budget can pay for. Other costs than times would be spoilt by that."""
+        history = self.history
+        bound = history.settings.rounded_bound(history.budget.most_time(history.spending), up=False)
+        return run._replace(bound=bound) if history.cost_is_time and 0 < bound < (run.bound or 0) else run
 
     def _is_blocked(self) -> bool:
         if self._options.asynchronous:
@@ -135,7 +173,9 @@ class Dispatcher:
 
     def _accept(self, request: MakeRuns) -> None:
         history, left = self.history, self.history.runs_left
-        trials = [t for t in request.trials if t.pair.position not in history.asked(t.candidate)]
+        trials = [
+            t for t in request.trials if t.is_repeat or t.pair.position not in history.asked(t.candidate)
+        ]
         if history.budget.unit == "runs" or history.is_out_of_time:
             trials = trials[: max(0, int(left))]
         for trial in trials:
@@ -143,9 +183,12 @@ class Dispatcher:
         runs, self._held = [*self._held, *map(self._run, trials)], []
         if request.is_probe and not (self._watch or self._options.asynchronous):
             self._held = runs
+            return
+        self._spare_calls, self._likely = max(0, left - max(len(trials), request.reserve)), request.likely
+        if history.budget.unit == "time" and not self._options.asynchronous:
+            self._unpaid = runs
         else:
-            self._open(runs, spare_calls=max(0, left - max(len(trials), request.reserve)))
-            self._likely = request.likely
+            self._open(runs, self._spare_calls)
 
     def _open(self, runs: Sequence[Run], spare_calls: float) -> None:
         retries = self._options.retries

@@ -193,7 +193,9 @@ class Driver(RunSource):
             Elite(elite.id, len(history.outcomes[elite.id]), history.mean_cost(elite, schedule.elites))
             for elite in schedule.elites
         ]
-        certainty = assess(self._job, history, self._model, schedule.elites[0], schedule.finalists)
+        certainty = assess(
+            self._job, history, self._model, schedule.elites[0], schedule.finalists, schedule.remarks
+        )
         with self._store.transaction():
             self._store.write(notes.ANSWER, Answer(elites, history.budget.amount))
             self._store.write(notes.CERTAINTY, certainty)

@@ -67,7 +67,7 @@ def _take_up(
     history.races = store.races()[: start.races]
     stream = Stream(job.instances, options.race, options.seed, options.deterministic)
     in_flight = _fill(history, stream, job, store, earlier)
-    model = QualityModel(job.space, history, store.cache, options.seed)
+    model = QualityModel(job.space, history, store.cache, options.seed, job.starters)
     earlier_runs = store.read(notes.EARLIER_RUNS)
     warm = earlier_runs and WarmStart(earlier_runs, job.space, options.seed)
     proposer = Proposer(job, history, model, store.cache, store.candidates, warm)

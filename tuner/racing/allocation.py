@@ -15,6 +15,7 @@ from ..history import History, Trial
 from ..runs import Candidate
 from ..samplers.model.quality import QualityModel
 from ..stream import Pair, Stream
+from .coverage import Coverage, one_of_each_instance, stratified
 
 _SMALLEST = 6  # pairs
 _FEWEST_TIES = 6  # runs that all tie, after which a pair counts as uninformative
@@ -23,6 +24,10 @@ _SHUFFLING = 0.3  # of the order for the final race; 0 would sort it strictly
 # How far a pair's earlier runs count against giving it more. If they counted fully, newcomers would get only
 # the newest pairs, and could not be compared with earlier configurations.
 _MEMORY = 0.3
+_TRAP_SHARE = 0.25  # of the newcomers' runs, which go to pairs that rejected others
+_FOR_TIMES = 1.4  # a larger pool, since a few hard instances make up most of a mean time
+_FULL_POOL = 0.75  # the share of the budget by which the pool has every instance, if the winner must see all
+_MOST_BREAKING = 4  # pairs of failures and time-outs that open the final race; more would skew it
 
 
 class Allocation:
@@ -30,9 +35,13 @@ class Allocation:
         self._model = model
         self._history = history
         self._stream = stream
+        self._coverage = Coverage(history, stream)
 
     def trials(self, wanted: Sequence[tuple[Candidate, int]], rng: np.random.Generator) -> list[Trial]:
-        """For each candidate, that many pairs that are new to it, or as many as there are."""
+        """For each candidate, that many pairs that are new to it, or as many as there are.
+
+        A leader's first are those that rejected others, and a newcomer's often are.
+        """
         pairs = self._pairs(self._history.spending.runs + sum(count for _, count in wanted), wanted)
         shares = self._shares(pairs)
         earlier = np.array([self._history.runs_on[pair.position] for pair in pairs])
@@ -40,23 +49,39 @@ class Allocation:
         usual = loads[shares > _UNINFORMATIVE_SHARE] if shares.max() > _UNINFORMATIVE_SHARE else loads
         loads = np.maximum(loads, np.median(usual) - 2)  # or a new pair would get all the next runs
         trials: list[Trial] = []
+        traps = self._coverage.traps()
         for candidate, count in wanted:
             by_load = np.argsort(loads, kind="stable").tolist()
             asked = self._history.asked(candidate)
+            if traps and (asked or rng.random() < _TRAP_SHARE * count):
+                first = traps if asked else [traps[min(rng.geometric(0.5), len(traps)) - 1]]
+                by_load = list(dict.fromkeys([*(pair.position for pair in first), *by_load]))
             for index in islice((i for i in by_load if pairs[i].position not in asked), count):
                 trials.append(Trial(candidate, pairs[index]))
                 loads[index] += 1 / shares[index]
         return trials
 
     def most_telling_first(self, rng: np.random.Generator) -> Iterator[Pair]:
-        """The pool, roughly by its shares; then fresh pairs; then, if those end, the uninformative ones."""
+        """For the final race: pairs that broke others; the pool, roughly by its shares and with each instance
+        once before any twice; fresh pairs; and, if those end, the uninformative ones."""
         pairs = self._stream.first(self._history.pairs_seen)
         shares = self._shares(pairs)
         order = np.argsort(-shares * rng.random(len(pairs)) ** _SHUFFLING, kind="stable").tolist()
+        telling = [pairs[index] for index in order if shares[index] > _UNINFORMATIVE_SHARE]
+        breaking = [pair for pair in self._coverage.breaking() if not self._is_uninformative(pair)]
+        first = one_of_each_instance(
+            [*self._coverage.traps(), *breaking[:_MOST_BREAKING], *stratified(one_of_each_instance(telling))]
+        )
+        taken = {pair.position for pair in first}
         return chain(
-            (pairs[index] for index in order if shares[index] > _UNINFORMATIVE_SHARE),
+            first,
+            (pair for pair in telling if pair.position not in taken),
             self._stream.onwards(len(pairs)),
-            (pairs[index] for index in order if shares[index] <= _UNINFORMATIVE_SHARE),
+            (
+                pair
+                for pair in pairs
+                if shares[pair.position] <= _UNINFORMATIVE_SHARE and pair.position not in taken
+            ),
         )
 
     def _shares(self, pairs: Sequence[Pair]) -> NDArray[np.float64]:
@@ -72,9 +97,17 @@ class Allocation:
     def _pairs(self, runs: int, wanted: Sequence[tuple[Candidate, int]]) -> list[Pair]:
         """Each pair costs a level in the model, so few are added at first, and ever fewer late."""
         size = max(_SMALLEST + min(runs / 28, 1.5 * math.sqrt(runs)), *(count for _, count in wanted))
+        if self._history.cost_is_time:
+            size *= _FOR_TIMES
+        history = self._history
+        if self._coverage.is_affordable():  # so that a trap shows while the search can still avoid it
+            progress = history.budget.share_used(history.spending) / _FULL_POOL
+            size = max(size, self._stream.instances * min(1, progress))
         tied = sum(map(self._is_uninformative, self._history.pairs.values()))
         return self._stream.first(max(self._history.pairs_seen, math.ceil(size + min(tied, 2 * size))))
 
     def _is_uninformative(self, pair: Pair) -> bool:
-        rivals = self._history.ran_on[pair.position]
-        return len(rivals) >= _FEWEST_TIES and not np.ptp(self._history.costs_on(pair.position))
+        history, rivals = self._history, self._history.ran_on[pair.position]
+        if len(rivals) < _FEWEST_TIES or np.ptp(history.costs_on(pair.position)):
+            return False
+        return not any(history.is_capped(history.outcomes[rival.id][pair.position]) for rival in rivals)

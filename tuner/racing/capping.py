@@ -1,6 +1,5 @@
 """Adaptive capping: the time bound of a run, and elimination by dominance (Pérez Cáceres et al., 2017)."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean, median
 
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..history import Costs, History, Trial
 from ..runs import Candidate
-from ..settings import Aggregate, Capping
+from ..settings import Aggregate, Capping, RaceSettings
 
 _AGGREGATES: dict[Aggregate, Callable[[Sequence[float]], float]] = {
     "median": median,
@@ -22,25 +21,23 @@ _DOMINANCE_MARGIN = 1e-5
 
 def capped(history: History, trial: Trial, elites: Sequence[Candidate], positions: Iterable[int]) -> Trial:
     """The trial with its bound, from the times on those pairs where it and all the elites have ended."""
-    settings, everyone = history.settings, [*elites, trial.candidate]
-    assert settings.capping and settings.cutoff
+    everyone = [*elites, trial.candidate]
 
     def times(candidates: Sequence[Candidate], position: int) -> list[float]:
         return [outcome.time for c in candidates if (outcome := history.outcome(c, position))]
 
     earlier = [row for position in positions if len(row := times(everyone, position)) == len(everyone)]
     *elite_times, own = zip(*earlier, [*times(elites, trial.pair.position), 0.0], strict=True)
-    bound = time_bound(settings.capping, settings.cutoff, settings.min_time, elite_times, sum(own))
-    return trial._replace(bound=bound)
+    return trial._replace(bound=time_bound(history.settings, elite_times, sum(own)))
 
 
-def time_bound(
-    capping: Capping, cutoff: float, slack: float, elite_times: Sequence[Sequence[float]], used: float
-) -> float:
+def time_bound(settings: RaceSettings, elite_times: Sequence[Sequence[float]], used: float) -> float:
     """The bound for the next run of a candidate that has `used` this much time in the race.
 
     `elite_times` has each elite's times on the race's pairs, the next one included.
     """
+    capping, cutoff, slack = settings.capping, settings.cutoff, settings.min_time
+    assert capping and cutoff
     aggregate = _AGGREGATES[capping.aggregate]
     if capping.bound_type == "instance":
         bound = aggregate([times[-1] for times in elite_times]) + slack
@@ -49,9 +46,7 @@ def time_bound(
         bound = len(elite_times[0]) * mean + slack - used
         if bound <= 0:
             bound = mean
-    scale = 10**capping.digits
-    steps = math.ceil(round(bound * scale, 9))  # rounded first, or 0.07 would become 0.08
-    return min(cutoff, max(1, steps) / scale)
+    return settings.rounded_bound(bound)
 
 
 def undominated(

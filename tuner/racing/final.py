@@ -11,14 +11,16 @@ from ..runs import Candidate
 from ..settings import RaceSettings
 from ..stream import Pair
 from .elimination import decide
-from .race import Race
+from .race import Race, Reserve
 from .ranking import ranked
 
 _SHORT_LIST = 16
 _LARGEST_BATCH = 500  # steps
 
 
-def choose_finalists(history: History, elites: Sequence[Candidate], pairs_seen: int) -> list[Candidate]:
+def choose_finalists(
+    history: History, elites: Sequence[Candidate], pairs_seen: int, runs: float
+) -> list[Candidate]:
     """The last elites, and as many earlier elites and runners-up as can catch up with them."""
     finalists, settings = list(elites), history.settings
     if not settings.elitist:
@@ -35,7 +37,7 @@ def choose_finalists(history: History, elites: Sequence[Candidate], pairs_seen: 
         """Its missing results, and one more test."""
         return len(old - history.asked(candidate)) + settings.steps_between_tests
 
-    left = history.runs_left - sum(map(price, finalists))
+    left = runs - sum(map(price, finalists))
     for hopeful in sorted(hopefuls, key=price):
         if (left := left - price(hopeful)) < 0:
             break
@@ -44,7 +46,7 @@ def choose_finalists(history: History, elites: Sequence[Candidate], pairs_seen: 
 
 
 class FinalRace(Race):
-    """Goes on until the budget is spent: two always stay, and the weakest retire when runs get short."""
+    """Goes on until its runs are spent: two always stay, and the weakest retire when runs get short."""
 
     _is_last = True
 
@@ -55,13 +57,14 @@ class FinalRace(Race):
         finalists: Sequence[Candidate],
         order: Iterator[Pair],
         pairs_seen: int,
+        reserve: Reserve = lambda alive: 0,
     ) -> None:
-        super().__init__(history, settings, finalists, order, pairs_seen, 2, history.runs_left)
+        super().__init__(history, settings, finalists, order, pairs_seen, 2, history.runs_left, 0, reserve)
         self._first_test = max(self._first_test, len(self._old))
         self._retired: list[Candidate] = []
 
     def _is_over(self) -> bool:
-        return self._history.runs_left < 1 and bool(self._missing(self._upcoming(1)))
+        return self._runs_left < 1 and bool(self._missing(self._upcoming(1)))
 
     def _can_pay(self) -> bool:
         while not super()._can_pay():
@@ -99,10 +102,13 @@ class StagedFinalRace(FinalRace):
         order: Iterator[Pair],
         best: Callable[[Sequence[Candidate], int], list[Candidate]],
         seeded: Sequence[Candidate],
+        reserve: Reserve,
     ) -> None:
         """Only the test can drop those who are `seeded`."""
         # Not elitist: nobody is protected, and only the pairs of this race rank the last survivors.
-        super().__init__(history, replace(settings, elitist=False), finalists, order, 0)
+        super().__init__(
+            history, replace(settings, elitist=False, capping=None), finalists, order, 0, reserve
+        )
         self._best = best
         self._seeded = seeded
         self._cut = self._next_cut()
@@ -112,7 +118,7 @@ class StagedFinalRace(FinalRace):
         stages, field = 1, len(self._alive)
         while field > 3:
             stages, field = stages + 1, _thinned(field)
-        share, steps = self._history.runs_left / stages, 0
+        share, steps = self._runs_left / stages, 0
         while share > 0 and len(pairs := self._upcoming(steps + 1)) > steps:
             share, steps = share - max(len(self._missing(pairs[-1:])), 0.01), steps + 1
         return self._step + steps
@@ -126,7 +132,7 @@ class StagedFinalRace(FinalRace):
         settings, places = self._settings, _thinned(len(self._alive))
         if self._step >= self._first_test:
             costs = self._history.table(self._alive, self._raced())
-            self._keep(self._spare(decide(costs, settings.test_name, 1 - settings.confidence).survives))
+            self._keep(self._spare(decide(costs, self._history.test_name, 1 - settings.confidence).survives))
         seeded = [candidate for candidate in self._alive if candidate in self._seeded]
         staying = self._best([c for c in self._alive if c not in seeded], places - len(seeded)) + seeded
         self._keep(np.isin([c.id for c in self._alive], [c.id for c in staying]).tolist())

@@ -11,21 +11,28 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ...stats.formatting import counted
+from ..history import Trial
 from ..job import Job
 from ..runs import Candidate
+from ..samplers.model.quality import is_wide
 from ..seeds import generator
 from ..settings import RaceSettings
 from ..stream import Pair
 from .allocation import Allocation
+from .bounds import bounded, repeats
+from .coverage import affords_a_pass
 from .final import StagedFinalRace
 from .race import RaceResult
-from .ranking import ranked
 from .requests import MakeRuns, Requests, Wait, all_results, probe
 from .schedule import Schedule
 
-_OPENING_SHARE = 0.08  # of the runs, spread evenly over the space
+_OPENING_SHARE = 0.14  # of the runs, spread evenly over the space
+_WIDE_OPENING_SHARE = 0.08
 _FINAL_SHARE = 0.07
+_FINAL_SHARE_FOR_TIMES = 0.08  # a mean takes more runs to show, and these are not capped
+_SEEN_IN_THE_FINAL = 0.2  # instances that its winner sees, for each of its runs
 _RUNS_PER_FINALIST = 10
+_RUNS_PER_TIMED_FINALIST = 25
 _MOST_FINALISTS = 16
 _LARGEST_OPENING = 400  # configurations
 _FEW = 0.1  # runs under way, as a share of those that have ended
@@ -36,24 +43,34 @@ class HeatPlan(NamedTuple):
     newcomers: int  # in each later one
     leaders: int
     runs_each: int  # in a heat
-    reserve: int  # runs for the final race
+    reserve: int  # runs for the final race, and for its winner's pass over the instances
 
     @classmethod
-    def of(cls, settings: RaceSettings, runs: float, pairs: int | None) -> "HeatPlan":
+    def of(
+        cls, settings: RaceSettings, runs: float, pairs: int | None, wide: bool, is_time: bool, owed: int
+    ) -> "HeatPlan":
         """More runs buy more of everything: heats, newcomers, and runs for each.
 
-        `pairs` is how many a deterministic target has.
+        `pairs` is how many a deterministic target has, and `owed` what a whole pass takes. In a `wide` space
+        it pays to try more configurations, with fewer runs for each.
         """
         scale = runs / 1000
-        runs_each = int(min(max(2, round(2 * math.sqrt(scale))), pairs or math.inf, runs))
-        reserve = int(_FINAL_SHARE * runs) if settings.post_selection else 0
+        wanted = max(1, int(math.sqrt(scale))) if wide else max(2, round(2 * math.sqrt(scale)))
+        runs_each = int(min(wanted, pairs or math.inf, runs))
+        share = _FINAL_SHARE_FOR_TIMES if is_time else _FINAL_SHARE
+        reserve = int(share * runs) if settings.post_selection else 0
         if pairs:
             reserve = min(reserve, _finalists(reserve) * (pairs - runs_each))
+        reserve += max(0, owed - int(_SEEN_IN_THE_FINAL * reserve))
         opening = min(
-            max(8, int(_OPENING_SHARE * runs / runs_each)), _LARGEST_OPENING, (runs - reserve) // runs_each
+            max(8, int((_WIDE_OPENING_SHARE if wide else _OPENING_SHARE) * runs / runs_each)),
+            _LARGEST_OPENING,
+            (runs - reserve) // runs_each,
         )
         newcomers = max(4, round(30 * scale**0.35))
         leaders = settings.min_survivors or max(2, round(newcomers / 7.5))
+        if wide:
+            newcomers, leaders = 2 * newcomers, settings.min_survivors or 2
         return cls(max(1, int(opening)), newcomers, leaders, runs_each, reserve)
 
     def heats(self, runs: float) -> int:
@@ -68,7 +85,9 @@ class HeatSchedule(Schedule):
     @staticmethod
     def outline(job: Job) -> str:
         runs = job.options.budget.amount
-        plan = HeatPlan.of(job.options.race, runs, job.most_pairs)
+        owed = len(job.instances) if affords_a_pass(len(job.instances), runs) else 0
+        race = job.options.race
+        plan = HeatPlan.of(race, runs, job.most_pairs, is_wide(job.space), race.cost_is_time, owed)
         parts = [f"{counted(plan.opening, 'configuration')} spread over the space"]
         if later := plan.heats(runs - plan.opening * plan.runs_each):
             parts.append(f"{counted(later, 'heat')} of up to {plan.newcomers} newcomers")
@@ -76,7 +95,7 @@ class HeatSchedule(Schedule):
             parts.append(f"a final race of about {counted(plan.reserve, 'run')}")
         return ", then ".join(parts)
 
-    def _races(self) -> Requests:
+    def _races(self) -> Generator[Any, None, RaceResult | None]:
         history = self._history
         runs_in_races = history.races[-1].runs if history.races else 0
         was_interrupted = history.spending.runs > runs_in_races
@@ -89,8 +108,16 @@ class HeatSchedule(Schedule):
             yield from all_results(history)
             yield from self._end_heat([], [])
         if self._has_final_race():
-            result = yield from self._final_race(was_interrupted)
-            yield self._end_race(result, None, max(3, self._plan.leaders))
+            return (yield from self._final_race(was_interrupted))
+        return None
+
+    @property
+    def _most_elites(self) -> int:
+        return max(3, self._plan.leaders)
+
+    def _bounded(self, trials: Sequence[Trial]) -> Sequence[Trial]:
+        given = (trial.candidate for trial in trials if trial.candidate.config in self._job.starters)
+        return bounded(self._history, trials, [*self.elites, *given])
 
     @cached_property
     def _allocation(self) -> Allocation:
@@ -101,7 +128,8 @@ class HeatSchedule(Schedule):
         """Fixed for a budget in runs; otherwise it follows the estimate of the runs."""
         history = self._history
         runs = max(1, history.spending.runs + history.runs_left)
-        plan = HeatPlan.of(self._settings, runs, self._stream.length)
+        owed, wide = self._coverage.pass_price(), bool(self._model.singles)
+        plan = HeatPlan.of(self._settings, runs, self._stream.length, wide, history.cost_is_time, owed)
         earlier_budgets = max((race.runs for race in history.races if race.iteration is None), default=0)
         return plan._replace(reserve=int(min(plan.reserve, max(0, runs - earlier_budgets) // 2)))
 
@@ -170,12 +198,25 @@ class HeatSchedule(Schedule):
     def _heat(self, newcomers: Sequence[Candidate]) -> Generator[Any, None, list[Pair]]:
         history, plan = self._history, self._plan
         rng = generator(self._job.options.seed, "deal", history.spending.runs)
+        first = self._stream.first(self._settings.first_test_step)
         if newcomers:
-            yield from probe(history, newcomers, self._stream.first(self._settings.first_test_step))
+            yield from probe(history, newcomers, first)
+        lacks_times = self._settings.capping and history.spending.ended < len(first)
+        if newcomers and lacks_times and len(first) < history.runs_left / 4:  # for the first bounds
+            yield MakeRuns([Trial(newcomers[0], pair) for pair in first])
         each = int(min(plan.runs_each, max(1, history.runs_left // max(1, len(newcomers)))))
-        wanted = [(c, max(0, each - len(history.asked(c)))) for c in newcomers]
+        starters = self._job.starters  # one run could not tell the best of these, and one of them may win
+        for_starters = (
+            max(each, min(len(first), plan.opening // (2 * len(starters) or 1)))
+            if self._model.singles
+            else each
+        )
+        wanted = [
+            (c, max(0, (for_starters if c.config in starters else each) - len(history.asked(c))))
+            for c in newcomers
+        ]
         wanted += [(leader, plan.runs_each) for leader in self.elites]
-        trials = self._allocation.trials(wanted, rng)[: int(history.runs_left)]
+        trials = self._bounded(self._allocation.trials(wanted, rng))[: int(history.runs_left)]
         yield MakeRuns(trials)
         return [trial.pair for trial in trials]
 
@@ -186,27 +227,34 @@ class HeatSchedule(Schedule):
         distinct = [pair for _, pair in sorted({pair.position: pair for pair in pairs}.items())]
         eliminated = {c.id: len(distinct) for c in entrants if c not in survivors}
         turn = iteration, iteration + plan.heats(history.runs_left)
-        yield self._end_race(RaceResult(entrants, distinct, eliminated, survivors), turn, plan.leaders)
+        yield from self._end_race(RaceResult(entrants, distinct, eliminated, survivors), turn)
 
     def _final_race(self, was_interrupted: bool) -> Generator[Any, None, RaceResult]:
         history, settings = self._history, self._settings
-        count = max(_finalists(history.runs_left), settings.min_survivors or 0)
+        each = _RUNS_PER_TIMED_FINALIST if history.cost_is_time else _RUNS_PER_FINALIST
+        runs = history.runs_left - self._coverage.owed(self.elites)
+        count = max(_finalists(runs, each), settings.min_survivors or 0)
         finalists = self._nominated(count)
         # The model is slow to believe in a lone good point, and the user may have given one.
-        starters = [c for c in history.candidates.values() if c.config in self._job.starters]
-        seeded = self._best(starters, 1) if starters else []
+        seeded = [holder] if (holder := self._holder()) else []
         if seeded and seeded[0] not in finalists:
             finalists = finalists[: max(2, count - 1)] + seeded
+        if again := repeats(history, finalists):
+            yield MakeRuns(again)
+            yield from all_results(history)
         rng = generator(self._job.options.seed, "final", history.spending.runs)
         order = self._allocation.most_telling_first(rng)
         if was_interrupted and finalists:  # perhaps in a final race, whose runs should count
             shared = set[int].intersection(*map(history.asked, finalists))
             others = (pair for pair in order if pair.position not in shared)
             order = chain((history.pairs[position] for position in sorted(shared)), others)
-        result = yield from StagedFinalRace(history, settings, finalists, order, self._best, seeded).run()
-        if finalists and not result.survivors:  # all were rejected, so the next best have their turn
+        result = yield from StagedFinalRace(
+            history, settings, finalists, order, self._best, seeded, self._final_reserve(finalists)
+        ).run()
+        if finalists and not result.survivors and history.runs_left >= 1:  # so the next best have their turn
             return (yield from self._final_race(was_interrupted))
-        if history.goal_is_mean:  # a few runs may miss a rare disaster that the neighbours have shown
+        # A few runs may miss a rare disaster that the neighbours have shown, or a small gain among many.
+        if history.goal_is_mean or self._model.singles:
             return result._replace(survivors=self._best(result.survivors, len(result.survivors)))
         return result
 
@@ -217,16 +265,6 @@ class HeatSchedule(Schedule):
             return self._best(everyone, count)
         return guide.best(everyone, count)
 
-    def _is_all_known(self, among: Sequence[Candidate]) -> bool:
-        """Whether they have run on every instance of a deterministic target, so nothing is left to guess."""
-        return all(len(self._history.outcomes[c.id]) == self._stream.length for c in among)
 
-    def _best(self, among: Sequence[Candidate], count: int) -> list[Candidate]:
-        history = self._history
-        if self._is_all_known(among):
-            return ranked(history, (c for c in among if c.id not in history.rejected))[:count]
-        return self._model.best(among, count)
-
-
-def _finalists(runs: float) -> int:
-    return int(min(max(2, runs // _RUNS_PER_FINALIST), _MOST_FINALISTS))
+def _finalists(runs: float, each: int = _RUNS_PER_FINALIST) -> int:
+    return int(min(max(2, runs // each), _MOST_FINALISTS))

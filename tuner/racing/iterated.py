@@ -1,6 +1,7 @@
 """irace's schedule: alternate sampling and racing until the budget is spent (López-Ibáñez et al., 2016)."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from ...stats.formatting import counted
@@ -10,13 +11,14 @@ from ..seeds import generator
 from ..stream import Pair
 from .final import FinalRace, choose_finalists
 from .plan import IterationPlan, Stage, smallest_usual_budget
-from .race import Race
+from .race import Race, RaceResult
 from .requests import Requests, all_results
 from .schedule import Schedule
 
 
 class IteratedSchedule(Schedule):
     title = "irace's iterated racing"
+    _elites_in_the_plan = 1
 
     @staticmethod
     def outline(job: Job) -> str:
@@ -29,24 +31,43 @@ class IteratedSchedule(Schedule):
             f"keeping up to {counted(plan.elites, 'elite')}"
         )
 
-    def _races(self) -> Requests:
+    def _races(self) -> Generator[Any, None, RaceResult | None]:
         history, settings = self._history, self._settings
         yield from self._run_pilots()
         parameters = len(self._job.space.free)
         plan = IterationPlan(settings, parameters, history.runs_left, self._stream.length, self._iterations)
-        if not self.elites:
-            yield from self._first_race(plan)
-        unraced = self._unraced()
-        while stage := plan.next_stage(history.runs_left, len(self.elites), self._pairs_seen()):
-            if not (yield from self._later_race(stage, unraced, plan.elites)):
+        self._elites_in_the_plan = plan.elites
+        unraced = self._unraced() if self.elites else []
+        while True:
+            while not self.elites:
+                yield from self._first_race(plan)
+            stage = plan.next_stage(self._runs_for_races, len(self.elites), self._pairs_seen())
+            if not (stage and (yield from self._later_race(stage, unraced))):
                 break
             unraced = []
-        # Under a budget of time irace has no final race, which could overrun it. An asynchronous one cannot.
-        is_safe = history.budget.unit == "runs" or self._job.options.asynchronous
-        if (settings.post_selection and is_safe and history.runs_left) or unraced:
-            finalists = choose_finalists(history, self.elites, self._pairs_seen())
-            race = FinalRace(history, settings, finalists, self._order(0), self._pairs_seen())
-            yield self._end_race((yield from race.run()), None, plan.elites)
+        if not ((settings.post_selection and self._runs_for_races > 0) or unraced):
+            return None
+        finalists = choose_finalists(history, self.elites, self._pairs_seen(), self._runs_for_races)
+        order, reserve = self._order(0), self._final_reserve(finalists)
+        return (yield from FinalRace(history, settings, finalists, order, self._pairs_seen(), reserve).run())
+
+    @property
+    def _most_elites(self) -> int:
+        return self._elites_in_the_plan
+
+    @property
+    def _spends_the_rest(self) -> bool:
+        return super()._spends_the_rest and (
+            self._settings.post_selection or self._history.budget.unit != "runs"
+        )
+
+    @property
+    def _runs_for_races(self) -> float:
+        """In an elitist race, whoever beats the elites will have seen all that they have."""
+        return self._history.runs_left - self._reserve(self.elites if self._settings.elitist else ())
+
+    def _may_need_a_duel(self, contenders: Sequence[Candidate]) -> bool:
+        return bool(self._job.starters)  # the default can leave any race, and be needed after the last
 
     def _first_race(self, plan: IterationPlan) -> Requests:
         history, pilots = self._history, self._unraced()
@@ -57,12 +78,12 @@ class IteratedSchedule(Schedule):
             yield from all_results(history)
             entrants = self._unraced()
         order, seen = self._stream.onwards(0), history.pairs_seen
-        race = Race(history, self._settings, entrants, order, seen, plan.elites, stage.allowance)
-        yield self._end_race((yield from race.run()), (stage.iteration, stage.planned), plan.elites)
+        race = Race(
+            history, self._settings, entrants, order, seen, plan.elites, stage.allowance, 0, self._reserve
+        )
+        yield from self._end_race((yield from race.run()), (stage.iteration, stage.planned))
 
-    def _later_race(
-        self, stage: Stage, unraced: list[Candidate], most_elites: int
-    ) -> Generator[Any, None, bool]:
+    def _later_race(self, stage: Stage, unraced: list[Candidate]) -> Generator[Any, None, bool]:
         """Race the elites against newcomers; False if there are none, or no time to run them."""
         history, settings = self._history, self._settings
         count = max(0, stage.size - len(self.elites) - len(unraced))
@@ -72,12 +93,22 @@ class IteratedSchedule(Schedule):
         spent, seen = history.spending.runs, self._pairs_seen()
         required = seen + stage.leading if settings.elitist else 0
         entrants, order = self.elites + newcomers, self._order(stage.leading)
-        result = yield from Race(
-            history, settings, entrants, order, seen, most_elites, stage.allowance, required
-        ).run()
+        kept = history.runs_left - self._runs_for_races
+        race = Race(
+            history,
+            settings,
+            entrants,
+            order,
+            seen,
+            self._most_elites,
+            stage.allowance,
+            required,
+            lambda _: kept,
+        )
+        result = yield from race.run()
         if history.spending.runs == spent and not unraced:
             return False
-        yield self._end_race(result, (stage.iteration, stage.planned), most_elites)
+        yield from self._end_race(result, (stage.iteration, stage.planned))
         return True
 
     def _pairs_seen(self) -> int:
@@ -90,5 +121,9 @@ class IteratedSchedule(Schedule):
         options, seen = self._job.options, self._pairs_seen()
         if self._settings.elitist:
             rng = generator(options.seed, "order", len(self._history.races))
-            return self._stream.revisiting(seen, leading, rng)
+            order = self._stream.revisiting(seen, leading, rng)
+            traps = {pair.position: pair for pair in self._coverage.traps() if pair.position < seen}
+            if self._settings.block_size > 1:  # blocks stay whole
+                return order
+            return chain(traps.values(), (pair for pair in order if pair.position not in traps))
         return self._stream.onwards(0 if options.deterministic else seen)

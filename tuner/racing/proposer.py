@@ -46,7 +46,9 @@ class Proposer:
         self._number = number
         self._warm = warm
         # Earlier runs guide the search through a model of their own, so that they cannot decide who wins.
-        self.guide = QualityModel(job.space, history, cache, job.options.seed, warm) if warm else model
+        self.guide = (
+            QualityModel(job.space, history, cache, job.options.seed, job.starters, warm) if warm else model
+        )
         self._sampler = _sampler(job, self.guide)
         self._rounds = history.spending.runs  # so that a history that is taken up gets new random streams
 

@@ -1,7 +1,7 @@
 """One race: candidates run on pair after pair, and those who are shown to be worse leave."""
 
 import math
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from itertools import count, islice
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ from .ranking import ranked
 from .requests import MakeRuns, Requests, ScoreRuns, Wait, all_results, probe
 
 _SHARE_AHEAD = 0.25  # of a later step, asked for at a time; the next test may make the rest needless
+
+Reserve = Callable[[Sequence[Candidate]], float]  # the runs to keep back, while these can still win
 
 
 class RaceResult(NamedTuple):
@@ -42,11 +44,12 @@ class Race:
         min_survivors: int,
         allowance: float,
         required_pairs: int = 0,
+        reserve: Reserve = lambda alive: 0,
     ) -> None:
         """`allowance` is the race's share of the runs. It may go over that, but never over the budget.
 
         Results on the stream's first `pairs_seen` count as old. The race goes on until the survivors,
-        between them, have seen its first `required_pairs`.
+        between them, have seen its first `required_pairs`. It leaves the runs that `reserve` asks for.
         """
         self._history = history
         self._settings = settings
@@ -65,6 +68,11 @@ class Race:
         # An elite is safe until the race has passed every pair on which it already had a result.
         self._old_results = {c.id: history.asked(c) & self._old for c in entrants}
         self._required_pairs = required_pairs
+        self._reserve = reserve
+
+    @property
+    def _runs_left(self) -> float:
+        return max(0, self._history.runs_left - self._reserve(self._alive))
 
     def run(self) -> Generator[Any, None, RaceResult]:
         history = self._history
@@ -102,7 +110,7 @@ class Race:
         )
 
     def _can_pay(self) -> bool:
-        return len(self._missing(self._upcoming(1))) <= self._history.runs_left
+        return len(self._missing(self._upcoming(1))) <= self._runs_left
 
     def _complete_a_pair(self) -> Generator[Any, None, bool]:
         """Until all the living have a result on the next pair; False if the budget ends first."""
@@ -123,7 +131,7 @@ class Race:
         trials: list[Trial] = []
         for pair in self._upcoming(self._certain_steps()):
             more = self._missing([pair])
-            if len(trials) + len(more) > self._history.runs_left:
+            if len(trials) + len(more) > self._runs_left:
                 break
             trials += more
             self._begun.add(pair.position)
@@ -152,7 +160,7 @@ class Race:
 
     def _trials_ahead(self) -> list[Trial]:
         """A few runs on the nearest pair that has any to give."""
-        most = int(min(math.ceil(_SHARE_AHEAD * len(self._alive)), self._history.runs_left))
+        most = int(min(math.ceil(_SHARE_AHEAD * len(self._alive)), self._runs_left))
         for steps in count(1) if most else ():
             if len(pairs := self._upcoming(steps)) < steps:
                 break
@@ -205,7 +213,7 @@ class Race:
         protected = np.array([self._is_protected(candidate) for candidate in self._alive])
         survives = np.ones(len(self._alive), bool)
         if tests:
-            survives = decide(costs, settings.test_name, 1 - settings.confidence).survives
+            survives = decide(costs, self._history.test_name, 1 - settings.confidence).survives
         if capping:
             fast_enough = undominated(capping, costs, protected, self._min_survivors)
             survives = survives & fast_enough if (survives & fast_enough).any() else fast_enough

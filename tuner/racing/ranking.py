@@ -24,7 +24,7 @@ def ranked(
     for _, alike in groupby(by_results, key=lambda each: len(each[0])):
         known, group = zip(*alike, strict=True)
         common = sorted(set[int].intersection(*known))
-        test = history.settings.test_name
+        test = history.test_name
         scores = standing(history.table(group, common), test) if common else [0] * len(group)
         ranking += [group[i] for i in np.argsort(scores, kind="stable")]
     return ranking

@@ -1,21 +1,31 @@
-"""What the two schedules share: the start from a history, the pilot runs, and the end of a race."""
+"""What the two schedules share: the start from a history, the pilot runs, and the ends of races."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Generator, Sequence
+from typing import Any, ClassVar
 
 from ..._errors import InputError, WorkError
+from ...stats.formatting import counted, listed
 from ..history import History, Trial
 from ..job import Job
 from ..records import RaceRecord
 from ..runs import Candidate
 from ..samplers.model.quality import QualityModel
 from ..stream import Stream
+from .confirmation import DUEL, Confirmation
+from .coverage import Coverage
 from .plan import usual_count
 from .proposer import Proposer
-from .race import RaceResult
+from .race import RaceResult, Reserve
+from .ranking import ranked
 from .requests import MakeRuns, RaceEnd, Requests, ScoreRuns, Wait, all_results, probe
+
+_MOST_FOR_THE_PASS = 0.75  # of the runs that are left
+_DUEL_SHARE = 0.03  # of the runs, at most
+_FOLLOW_UPS = 2  # runs of the holder, where the winner has a mishap
+_HOPELESS = 100  # configurations, if every one is rejected
+_RUNS_WHEN_STUCK = 10  # for each finalist, if the rules allow no newcomer
 
 
 class Schedule(ABC):
@@ -35,6 +45,7 @@ class Schedule(ABC):
         self._stream = stream
         self._proposer = proposer
         self._model = model
+        self._coverage = Coverage(history, stream)
         self._iterations = max((race.iteration or 0 for race in history.races), default=0)
         self.elites = self._allowed(history.races[-1].elites if history.races else ())  # best first
         self.finalists = self.elites  # the winner's last rivals
@@ -45,15 +56,84 @@ class Schedule(ABC):
         """The plan for a budget in runs, in one line."""
 
     @abstractmethod
-    def _races(self) -> Requests:
-        """Spend the budget."""
+    def _races(self) -> Generator[Any, None, RaceResult | None]:
+        """Spend the budget, but for the `_reserve`. Returns the final race, if there is one."""
+
+    @property
+    @abstractmethod
+    def _most_elites(self) -> int: ...
+
+    @property
+    def _spends_the_rest(self) -> bool:
+        return not self._proposer.obstacle
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the user should know of how the search ended."""
+        if not (obstacle := self._proposer.obstacle):
+            return []
+        tried = counted(len(self._history.candidates), "configuration")
+        return [
+            f"The search stopped after {tried} and {counted(self._history.spending.runs, 'run')}. {obstacle}"
+        ]
 
     def requests(self) -> Requests:
-        yield from self._races()
+        final = yield from self._races()
         yield from all_results(self._history)
-        if any(elite.id in self._history.rejected for elite in self.elites):  # by a result that came late
-            left = self._allowed([finalist.id for finalist in self.finalists])
-            yield self._end_race(RaceResult(self.finalists, [], {}, left), None, len(self.elites))
+        ranking = (
+            final.survivors if final else [*self.elites, *(c for c in self.finalists if c not in self.elites)]
+        )
+        confirmation = Confirmation(
+            self._history, self._stream, self._model, self._holder, ranking, self._spends_the_rest
+        )
+        if (winner := (yield from confirmation.winner())) is None:
+            raise self._all_rejected()
+        is_as_it_was = self.elites[:1] == [winner] and self._history.rejected.isdisjoint(
+            c.id for c in self.elites
+        )
+        if final or confirmation.pairs or not is_as_it_was:
+            final = final or RaceResult(ranking, [], {}, ranking)
+            yield from self._end_race(confirmation.added_to(final, winner), None)
+
+    def _holder(self) -> Candidate | None:
+        """The best of the default and the initial configurations, which a newcomer must beat."""
+        starters = self._allowed(
+            [c.id for c in self._history.candidates.values() if c.config in self._job.starters]
+        )
+        return next(iter(self._best(starters, 1) if len(starters) > 1 else starters), None)
+
+    def _best(self, among: Sequence[Candidate], count: int) -> list[Candidate]:
+        if self._is_all_known(among):
+            return ranked(self._history, self._allowed([c.id for c in among]))[:count]
+        return self._model.best(among, count)
+
+    def _is_all_known(self, among: Sequence[Candidate]) -> bool:
+        """Whether they have run on every instance of a deterministic target, so nothing is left to guess."""
+        return all(len(self._history.uncapped(c)) == self._stream.length for c in among)
+
+    def _reserve(self, contenders: Sequence[Candidate]) -> float:
+        """The runs that a race must leave for the confirmation of its winner."""
+        history = self._history
+        runs = history.spending.runs + history.runs_left
+        duel = int(min(DUEL, _DUEL_SHARE * runs)) if self._may_need_a_duel(contenders) else 0
+        watches_mishaps = history.goal_is_mean and self._job.starters and self._coverage.is_affordable()
+        return self._coverage.owed(contenders) + max(duel, _FOLLOW_UPS if watches_mishaps else 0)
+
+    def _may_need_a_duel(self, contenders: Sequence[Candidate]) -> bool:
+        starters = self._job.starters
+        return bool(starters) and not any(contender.config in starters for contender in contenders)
+
+    def _final_reserve(self, finalists: Sequence[Candidate]) -> Reserve:
+        history = self._history
+        if self._proposer.obstacle:  # a long race among the few that the rules allow would be a waste
+            needless = history.runs_left - _RUNS_WHEN_STUCK * len(finalists)
+            return lambda alive: max(needless, self._reserve(alive))
+        # Under a budget of time a pass may become affordable too late to plan for, and must not eat the race.
+        most = math.inf if history.budget.unit == "runs" else _MOST_FOR_THE_PASS * history.runs_left
+        return lambda alive: min(most, self._reserve(alive))
+
+    def _bounded(self, trials: Sequence[Trial]) -> Sequence[Trial]:
+        return trials
 
     def _allowed(self, ids: Sequence[int]) -> list[Candidate]:
         history = self._history
@@ -78,7 +158,7 @@ class Schedule(ABC):
             used = history.budget.share_used(history.spending)
             if used >= 1 or (done >= 2 and used * (done + 1) / done > settings.estimation_share):
                 break
-            yield MakeRuns([Trial(pilot, pair) for pair in pairs])
+            yield MakeRuns(self._bounded([Trial(pilot, pair) for pair in pairs]))
             yield from (ScoreRuns(pilots, pair) for pair in pairs)
         while history.is_waiting and not history.spending.ended:
             yield Wait()
@@ -88,25 +168,49 @@ class Schedule(ABC):
     def _newcomers(self, count: int, iteration: int, planned: int, in_heat: bool = False) -> list[Candidate]:
         newcomers = self._proposer.newcomers(count, self.elites, iteration, planned, in_heat)
         if not newcomers and not self._history.config_keys:
-            raise InputError("No allowed configuration was found. Loosen the forbidden rules or the bounds.")
+            raise InputError(
+                self._proposer.obstacle
+                or "No allowed configuration was found. Loosen the forbidden rules or the bounds."
+            )
         return newcomers
 
-    def _end_race(self, result: RaceResult, turn: tuple[int, int] | None, most_elites: int) -> RaceEnd:
-        """Take the elites from a race. `turn` is (iteration, planned), unless it is a final race."""
+    def _end_race(self, result: RaceResult, turn: tuple[int, int] | None) -> Requests:
+        """Take the elites from a race. `turn` is (iteration, planned), unless it is a final race.
+
+        If all were rejected, earlier ones take their place. If there are none, there are no elites.
+        """
+        history = self._history
         if not result.survivors:
-            raise WorkError(
-                "Every configuration in the race was rejected for an infinite cost. "
-                "Return a finite cost for a run that is merely bad."
+            earlier = ranked(history, self._allowed(list(history.candidates)))[: self._most_elites]
+            result = result._replace(
+                entrants=[*result.entrants, *(c for c in earlier if c not in result.entrants)],
+                survivors=earlier,
             )
-        self.elites = result.survivors[:most_elites]
+        self.elites = result.survivors[: self._most_elites]
         self.finalists = result.survivors if turn else result.entrants
+        if not self.elites:
+            if not (result.entrants and history.runs_left >= 1 and len(history.rejected) < _HOPELESS):
+                raise self._all_rejected()
+            return
         self._iterations, planned = turn or (self._iterations, self._iterations)
         record = RaceRecord(
             iteration=turn and self._iterations,
             entrants=[candidate.id for candidate in result.entrants],
             pairs=[(pair.instance.key, pair.seed) for pair in result.pairs],
-            eliminated=result.eliminated,
+            eliminated={
+                id: step
+                for id, step in result.eliminated.items()
+                if id not in {c.id for c in result.survivors}
+            },
             elites=[elite.id for elite in self.elites],
-            runs=self._history.spending.runs,
+            runs=history.spending.runs,
         )
-        return RaceEnd(record, planned, len(result.survivors))
+        yield RaceEnd(record, planned, len(result.survivors))
+
+    def _all_rejected(self) -> WorkError:
+        names = [pair.instance.name for pair in self._coverage.breaking()]
+        where = f", on {listed(names, 5)}" if self._stream.instances > 1 and names else ""
+        return WorkError(
+            f"Every configuration was rejected for an infinite cost{where}. "
+            "Return a finite cost for a run that is merely bad, or leave out an instance that none can solve."
+        )

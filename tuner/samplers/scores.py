@@ -2,8 +2,9 @@
 
 A mean cost would not do: instances differ in scale by many orders of magnitude, and a candidate that lasts
 meets stronger rivals. So the costs on each pair become normal scores of their ranks, and these are fitted
-as quality(candidate) + level(pair). Where the user asks for t-tests, and so for the best mean, the costs
-themselves count.
+as quality(candidate) + level(pair). A capped run is a lower limit among those ranks. Where the user asks for
+t-tests, and so for the best mean, the costs themselves count. Running times are too noisy for that: they
+keep their ranks, and `model/hazards.py` adds their rare disasters.
 """
 
 from typing import NamedTuple
@@ -44,16 +45,46 @@ def observations(history: History) -> Observations:
     candidates: list[int] = []
     pairs: list[int] = []
     costs: list[Costs] = []
+    ranks: list[Costs] = []
     for position, rivals in sorted(history.ran_on.items()):
         row = history.costs_on(position)
-        if rivals and row.min() < row.max():
+        if rivals and (ranked := _rank_scores(history, position)) is not None:
             candidates += [rows[rival.id] for rival in rivals]
             pairs += [position] * len(rivals)
             costs.append(row)
-    scores = np.concatenate([np.empty(0), *map(_normal_scores, costs)])
-    if costs and history.goal_is_mean:
-        scores = _RANK_WEIGHT * scores + _excesses(costs)
+            ranks.append(ranked)
+    scores = np.concatenate([np.empty(0), *ranks])
+    if costs and history.goal_is_mean and not history.cost_is_time:
+        is_rejected = np.isin(candidates, [rows[id] for id in history.rejected])
+        scores = np.where(is_rejected, scores, _RANK_WEIGHT * scores + _excesses(costs))
     return Observations(np.array(candidates, np.intp), np.array(pairs, np.intp), scores)
+
+
+def _rank_scores(history: History, position: int) -> Costs | None:
+    """Of all who ran on a pair; None if nothing tells them apart."""
+    costs, rivals = history.costs_on(position), history.ran_on[position]
+    if history.rejected:  # last on all their pairs, or their good runs would draw the search towards them
+        costs = np.where([rival.id in history.rejected for rival in rivals], np.inf, costs)
+    if history.cost_is_time:
+        outcomes = [history.outcomes[rival.id][position] for rival in rivals]
+        if (is_limit := np.array([*map(history.is_capped, outcomes)]) & np.isfinite(costs)).any():
+            scores = censored_scores(np.where(is_limit, [o.bound for o in outcomes], costs), is_limit)
+            return scores if scores.min() < scores.max() else None
+    return _normal_scores(costs) if costs.min() < costs.max() else None
+
+
+def censored_scores(times: Costs, is_limit: NDArray[np.bool_]) -> Costs:
+    """Normal scores of ranks, where some times are only lower limits.
+
+    Kaplan and Meier's estimate places each time. A limit gets the mean score of all that lie beyond it.
+    """
+    known, limits = np.sort(times[~is_limit]), np.sort(times[is_limit])
+    at_risk = np.arange(len(known), 0, -1) + len(limits) - limits.searchsorted(known, "right")
+    beyond = np.concatenate([[1], np.cumprod(1 - 1 / at_risk)])  # the share that outlasts each known time
+    before, after = beyond[known.searchsorted(times)], beyond[known.searchsorted(times, "right")]
+    tail_means = np.exp(-(special.ndtri(before) ** 2) / 2) / np.sqrt(2 * np.pi) / before
+    scores = np.where(is_limit, tail_means, -special.ndtri((before + after) / 2))
+    return scores - scores.mean()
 
 
 def _normal_scores(costs: Costs) -> Costs:

@@ -1,5 +1,6 @@
 """Lists every configuration of a small space."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from .base import Configuration, Value
@@ -15,6 +16,8 @@ def all_configurations(
     steps: Sequence[CompiledParameter], forbidden: Sequence[Rule | FunctionRule], limit: int
 ) -> list[Configuration] | None:
     """A depth-first search that applies each forbidden rule as soon as its parameters are settled."""
+    if not forbidden and _surely_more(steps, limit):
+        return None
     depth_of = {step.name: depth for depth, step in enumerate(steps)}
     due: list[list[Rule | FunctionRule]] = [[] for _ in steps]
     for rule in forbidden:
@@ -47,6 +50,12 @@ def all_configurations(
                 break
         else:
             return None if path else found
+
+
+def _surely_more(steps: Sequence[CompiledParameter], limit: int) -> bool:
+    """Whether the choices that are always active make more than `limit` configurations by themselves."""
+    sizes = (len(s.parameter.values) for s in steps if isinstance(s.parameter, Choice) and not s.condition)
+    return math.prod(sizes) > limit and not any(step.bound_rules for step in steps)
 
 
 def _is_empty(step: CompiledParameter, values: Configuration) -> bool:

@@ -35,8 +35,8 @@ def test_any_sampler_fits_either_schedule(sampler, schedule, fewest_runs):
     [
         ({"schedule": "heat"}, 'Did you mean "heats"'),
         (
-            {"schedule": "heats", "race": RaceSettings(cutoff=1, capping=Capping())},
-            "only iterated racing has capping",
+            {"schedule": "heats", "race": RaceSettings(cutoff=1, capping=Capping(aggregate="best"))},
+            "only iterated racing has the capping's aggregate",
         ),
     ],
 )

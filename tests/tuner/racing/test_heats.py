@@ -67,7 +67,8 @@ def test_a_race_option_brings_back_iraces_schedule_even_at_its_default_value():
 def test_the_options_that_heats_understand_are_kept():
     tuning = race(target := Recording(), 301, race=RaceSettings(min_survivors=7, post_selection=False))
     assert {len(record.elites) for record in tuning.records} == {7}
-    assert tuning.records[-1].iteration is not None
+    last_heat = tuning.records[-2].runs
+    assert {run.candidate.id for run in target.calls[last_heat:]} == {tuning.elites[0].id}  # and no race
     assert len(target.calls) == 301
 
 

@@ -151,4 +151,6 @@ def test_a_run_that_reaches_the_cutoff_is_penalised_only_under_capping():
     ],
 )
 def test_time_bounds(capping, used, bound):
-    assert time_bound(capping, 10, 0.01, [[1, 3], [2, 4], [6, 8]], used) == pytest.approx(bound)
+    assert time_bound(
+        RaceSettings(cutoff=10, capping=capping), [[1, 3], [2, 4], [6, 8]], used
+    ) == pytest.approx(bound)

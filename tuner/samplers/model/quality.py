@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from ...history import History
 from ...runs import Candidate
 from ...seeds import generator
-from ...space import Configuration, Space
+from ...space import Categorical, Configuration, Space
 from ..cache import Cache
 from ..scores import Observations, observations
+from .effects import EffectsModel, SingleEffects
 from .encoding import Floats
+from .hazards import Exposure, Hazards
 from .process import GaussianProcess, fit, one_blas_thread
 from .stretching import StretchedEncoding
 from .warm_start import WarmStart, trust_in
@@ -24,6 +26,9 @@ from .warm_start import WarmStart, trust_in
 # The cost grows with the cube of these numbers of configurations.
 MOST_MODELLED = 900
 _MOST_FITTED = 260
+_MOST_IN_A_REGRESSION = 4000
+_WIDE = 20  # free parameters
+_MOST_EFFECTS = 1200  # its cost grows with their cube
 _REFIT_GROWTH = 1.35  # of the runs, between fits of the hyperparameters
 _SHARPNESS_SPREAD = 0.4  # expected between instances
 _FIT_STEPS = 10  # few, since each fit starts from the last
@@ -31,19 +36,41 @@ _LATE_FIT_STEPS = 30  # where the search takes up a long history, without an ear
 
 
 class Posterior(NamedTuple):
-    process: GaussianProcess
+    process: GaussianProcess | EffectsModel
     rows: dict[int, int]  # of the process, by candidate ID
     qualities: dict[int, float]  # of all that have run, by ID
     runs: Observations  # whose candidates are in the order of `qualities`
     trust: float  # the weight of a warm start's expectation, which `process` leaves out
+    hazards: Hazards | None  # which it leaves out too
+
+    def penalty(self, points: Floats) -> Floats | float:
+        return self.hazards.at(points) if self.hazards else 0.0
+
+
+def is_wide(space: Space) -> bool:
+    """Whether the space gets the model of effects: it has many parameters, and many are categorical."""
+    categories = [len(p.values) for p in space.free if isinstance(p, Categorical)]
+    effects = sum(categories) + 3 * (len(space.free) - len(categories))
+    return _WIDE < len(space.free) <= 3 * len(categories) and effects <= _MOST_EFFECTS
 
 
 class QualityModel:
     def __init__(
-        self, space: Space, history: History, cache: Cache, seed: int, warm: WarmStart | None = None
+        self,
+        space: Space,
+        history: History,
+        cache: Cache,
+        seed: int,
+        starters: Sequence[Configuration] = (),
+        warm: WarmStart | None = None,
     ) -> None:
         """With `warm`, it models how the qualities depart from what an earlier tuning suggests."""
         self.encoding = StretchedEncoding(space)
+        self.reference = starters[0] if starters else {}  # from which effects are measured
+        self.singles: SingleEffects | None = None
+        if is_wide(space):
+            point = self.encoding.encode(starters[:1])[0] if starters else np.full(len(space.free), np.nan)
+            self.singles = SingleEffects(self.encoding.levels, point)
         self._history = history
         self._cache = cache
         self._warm = warm
@@ -76,7 +103,7 @@ class QualityModel:
             expected = runs.within_pairs(np.array([*posterior.qualities.values()]))
             named = [self._history.pairs[position].instance.key for position in positions.tolist()]
             keys, instances = np.unique(named, return_inverse=True)
-            prior = posterior.process.hyper.noise / _SHARPNESS_SPREAD**2  # pulls each slope towards 1
+            prior = posterior.process.noise / _SHARPNESS_SPREAD**2  # pulls each slope towards 1
             agreement = np.bincount(instances[pairs], expected * runs.scores) + prior
             found = agreement / (np.bincount(instances[pairs], expected**2) + prior)
             return dict(zip(keys.tolist(), np.abs(found).clip(0.2, 2).round(2).tolist(), strict=True))
@@ -86,7 +113,9 @@ class QualityModel:
     def chance_of_beating(self, a: Candidate, b: Candidate) -> float:
         def chance() -> float:
             with one_blas_thread():
-                posterior = self._condition(including=(a, b))
+                posterior = self.posterior()
+                if posterior and not {a.id, b.id} <= posterior.rows.keys():
+                    posterior = self._condition(including=(a, b))
                 if posterior is None or not {a.id, b.id} <= posterior.rows.keys():
                     return 0.5
                 return posterior.process.chance_lower(posterior.rows[a.id], posterior.rows[b.id])
@@ -102,9 +131,10 @@ class QualityModel:
                 self._latest = self._history.revision, self._condition()
         return self._latest[1]
 
-    def trend(self, posterior: Posterior, configs: Sequence[Configuration]) -> Floats | float:
-        """What must be added to the process's values for these configurations."""
-        return posterior.trust * self._warm.expected(configs) if self._warm and posterior.trust else 0.0
+    def trend(self, posterior: Posterior, configs: Sequence[Configuration], points: Floats) -> Floats | float:
+        """What must be added to the process's values for these configurations, which lie at `points`."""
+        warm = posterior.trust * self._warm.expected(configs) if self._warm and posterior.trust else 0.0
+        return warm + posterior.penalty(points)
 
     def _condition(self, including: Sequence[Candidate] = ()) -> Posterior | None:
         runs, everyone = observations(self._history), list(self._history.candidates.values())
@@ -121,10 +151,15 @@ class QualityModel:
             trust = trust_in(self._expected, runs)
             trend = trust * self._expected
             runs = runs._replace(scores=runs.scores - trend[runs.candidates])
-        is_late = len(self._history.races) > 1 and not including
-        logs = self._hyperparameters(runs, rng, self._warm and self._warm.prior(trust), is_late)
-        rows = worth_modelling(runs, np.isin(ids, [candidate.id for candidate in including]), rng)
-        process = GaussianProcess(points[rows], self.encoding.levels, runs.only(rows), logs)
+        wanted = np.isin(ids, [candidate.id for candidate in including])
+        if self.singles:
+            rows = worth_modelling(runs, wanted, rng, _MOST_IN_A_REGRESSION)
+            process = EffectsModel(points[rows], self.singles, runs.only(rows), rng)
+        else:
+            is_late = len(self._history.races) > 1 and not including
+            logs = self._hyperparameters(runs, rng, self._warm and self._warm.prior(trust), is_late)
+            rows = worth_modelling(runs, wanted, rng)
+            process = GaussianProcess(points[rows], self.encoding.levels, runs.only(rows), logs)
         qualities = np.empty(len(ids))
         qualities[rows] = process.qualities + trend[rows]
         others = np.setdiff1d(np.arange(len(ids)), rows)
@@ -132,12 +167,17 @@ class QualityModel:
         qualities[others] = np.maximum(
             process.mean(points[others]) + trend[others], np.median(qualities[rows])
         )
+        hazards = None
+        if self._history.cost_is_time and self._history.goal_is_mean:
+            hazards = Hazards(points, self.encoding.levels, Exposure.of(self._history))
+            qualities += hazards.at(points) + hazards.own
         return Posterior(
             process,
             {id: row for row, id in enumerate(ids[rows].tolist())},
             dict(zip(ids.tolist(), qualities.tolist(), strict=True)),
             runs,
             trust,
+            hazards,
         )
 
     def _hyperparameters(
@@ -155,11 +195,12 @@ class QualityModel:
 
 
 def worth_modelling(
-    runs: Observations, wanted: NDArray[np.bool_], rng: np.random.Generator
+    runs: Observations, wanted: NDArray[np.bool_], rng: np.random.Generator, most: int = 0
 ) -> NDArray[np.intp]:
     """All with a score or, if too many, the wanted, the much-run, the latest and a sample of the rest."""
     rows, counts = np.unique(runs.candidates, return_counts=True)
+    most = most or MOST_MODELLED
     urgency = rng.random(len(rows)) + 2 * wanted[rows]
-    urgency[np.argsort(counts, kind="stable")[-MOST_MODELLED // 6 :]] += 1
-    urgency[-MOST_MODELLED // 3 :] += 1
-    return np.sort(rows[np.argsort(-urgency)[:MOST_MODELLED]])
+    urgency[np.argsort(counts, kind="stable")[-most // 6 :]] += 1
+    urgency[-most // 3 :] += 1
+    return np.sort(rows[np.argsort(-urgency)[:most]])

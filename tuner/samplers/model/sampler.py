@@ -1,12 +1,15 @@
 """Thompson sampling among variations of the most promising configurations."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 from ...runs import config_key
 from ...space import Configuration, Space
 from ..base import Proposal, SamplerRequest, sobol_draws
+from .climbing import Grid, climb
+from .effects import EffectsModel, SingleEffects
 from .encoding import Floats
 from .process import one_blas_thread
 from .quality import MOST_MODELLED, Posterior, QualityModel
@@ -25,6 +28,15 @@ _DIFFERENCE_SHARE = 0.4  # of the steps, taken as in differential evolution
 _FEWEST_FOR_DIFFERENCES = 10  # parents
 _CATEGORY_CHANGE = 0.25  # chance that a category is drawn again, once it is picked for change
 
+# In spaces with many parameters
+_OPENING_CHANGES = (0.03, 0.6)  # the least and most of the default's values that are drawn anew
+_OPENING_BATCH = 16
+_CLIMBING_BOLDNESS = (1.4, 0.7)
+_CLIMBS = 2  # rounds of them, after which the pool makes up for forbidden and known configurations
+_STEPS = 24  # of a climb
+_FEW = 4  # newcomers, for which longer climbs are cheap
+_TOLL = 0.02  # in scores: what a change of the default must gain, to be made with caution
+
 
 class ModelSampler:
     has_state = False
@@ -40,9 +52,67 @@ class ModelSampler:
             return request.collect(self._unguided(request), _PATIENCE)
         posterior = self._model.posterior() if request.elites else None
         if posterior is None:
-            return request.collect(sobol_draws(self._space, request.rng), _PATIENCE)
+            return request.collect(self._opening(request.rng), _PATIENCE)
         with one_blas_thread():
-            return request.collect(self._guided(posterior, request))
+            return request.collect(chain(self._climbed(posterior, request), self._guided(posterior, request)))
+
+    def _opening(self, rng: np.random.Generator) -> Iterator[Proposal | None]:
+        singles = self._model.singles
+        return (
+            self._near_reference(singles, rng)
+            if singles and self._model.reference
+            else sobol_draws(self._space, rng)
+        )
+
+    def _near_reference(self, singles: SingleEffects, rng: np.random.Generator) -> Iterator[Proposal | None]:
+        """With many parameters, a good default is worth more than an even spread, most of which is bad."""
+        while True:
+            grid = Grid(self._space, singles.levels, singles.reference, rng)
+            near, anywhere = (
+                grid.nearest(np.tile(singles.reference, (_OPENING_BATCH, 1)), rng),
+                grid.random(_OPENING_BATCH, rng),
+            )
+            is_drawn = rng.random(near.shape) < rng.uniform(*_OPENING_CHANGES, (_OPENING_BATCH, 1))
+            for codes in np.where(is_drawn, anywhere, near).tolist():
+                config = grid.configuration(codes, self._model.reference)
+                yield None if config is None else Proposal(config)
+
+    def _climbed(self, posterior: Posterior, request: SamplerRequest) -> Iterator[Proposal | None]:
+        """For the model of effects: the best under its mean, the same with caution, then under each draw.
+
+        A climb sees neither tight rules nor a warm start, which leave the work to the pool.
+        """
+        model, history, rng = posterior.process, request.history, request.rng
+        if not isinstance(model, EffectsModel) or posterior.trust or self._encoding.region.is_tight:
+            return
+        grid = Grid(self._space, model.singles.levels, model.singles.reference, rng)
+        leaders = grid.nearest(self._encoding.encode(self._parents(posterior, request)), rng)
+        boldness = float(
+            np.interp(
+                history.budget.share_used(history.spending),
+                (0, 0.9),
+                _CLIMBING_BOLDNESS,
+            )
+        )
+        for attempt in range(_CLIMBS):
+            weights = model.draw_weights(request.count + 2, rng, boldness * (1 + attempt))
+            starts = leaders[rng.integers(len(leaders), size=len(weights))]
+            if not attempt:
+                weights[:2], starts[:2] = model.weights, leaders[0]
+                weights[1, len(model.singles.owners)] += _TOLL * len(grid.sizes)
+            steps = _STEPS if request.count > _FEW else 4 * _STEPS
+            for codes in climb(model, weights, grid, starts, posterior.penalty, steps, rng).tolist():
+                config = grid.configuration(codes, self._model.reference)
+                yield None if config is None else Proposal(config)
+
+    def _parents(self, posterior: Posterior, request: SamplerRequest) -> list[Configuration]:
+        history = request.history
+        allowed = (id for id in posterior.qualities if id not in history.rejected)
+        leading = sorted(allowed, key=posterior.qualities.__getitem__)[:_PARENTS]
+        # The elites count too: where irace's races choose them, they may know better than the model.
+        return [
+            history.candidates[id].config for id in dict.fromkeys((*leading, *(e.id for e in request.elites)))
+        ]
 
     def _guided(self, posterior: Posterior, request: SamplerRequest) -> Iterator[Proposal]:
         """The best of a pool in each draw from the posterior; a new pool when that is well picked over."""
@@ -55,7 +125,9 @@ class ModelSampler:
                 return
             keys, count = list(rows), min(request.count, len(rows), _MOST_FROM_A_POOL)
             draws = posterior.process.draw(points[list(rows.values())], count, request.rng, boldness)
-            draws += self._model.trend(posterior, [configs[row] for row in rows.values()])
+            draws += self._model.trend(
+                posterior, [configs[row] for row in rows.values()], points[list(rows.values())]
+            )
             for draw in draws:
                 draws[:, winner := int(draw.argmin())] = np.inf
                 taken.add(keys[winner])
@@ -70,20 +142,14 @@ class ModelSampler:
             yield Proposal(configs[0]) if configs else None
 
     def _pool(self, posterior: Posterior, request: SamplerRequest) -> tuple[list[Configuration], Floats]:
-        rng, history = request.rng, request.history
-        allowed = (id for id in posterior.qualities if id not in history.rejected)
-        leading = sorted(allowed, key=posterior.qualities.__getitem__)[:_PARENTS]
-        # The elites count too: where irace's races choose them, they may know better than the model.
-        parents = {id: history.candidates[id].config for id in (*leading, *(e.id for e in request.elites))}
+        rng, parents = request.rng, self._parents(posterior, request)
         thinning = _THINNING if self._encoding.region.is_tight else 1
         strangers = rng.random((_STRANGERS // thinning, len(self._encoding.levels)))
-        varied = self._vary(self._encoding.encode(parents.values()), _VARIATIONS // thinning, rng)
-        configs, points = self._encoding.decode_repairing(
-            np.vstack([varied, strangers]), [*parents.values()], rng
-        )
+        varied = self._vary(self._encoding.encode(parents), _VARIATIONS // thinning, rng)
+        configs, points = self._encoding.decode_repairing(np.vstack([varied, strangers]), parents, rng)
         if not configs:
             return configs, points
-        means = posterior.process.mean(points) + self._model.trend(posterior, configs)
+        means = posterior.process.mean(points) + self._model.trend(posterior, configs, points)
         promising = np.argsort(means)[:20]
         refined = self._vary(points[promising], _REFINEMENTS // thinning, rng)
         more_configs, more_points = self._encoding.decode_repairing(

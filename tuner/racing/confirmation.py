@@ -1,0 +1,167 @@
+"""The last step of every schedule: the leader wins if it passes three checks, or else the next has its turn.
+
+It must survive the pairs that rejected others, be favoured over the holder, and survive the instances that
+it has not seen. The holder is the best of the default and the initial configurations.
+"""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from ..history import History, Trial
+from ..runs import Candidate
+from ..samplers.model.quality import QualityModel
+from ..stream import Pair, Stream
+from .bounds import repeats
+from .coverage import Coverage
+from .evidence import has_higher_mean, is_favoured, loses_by_mishaps, shared_costs
+from .race import RaceResult
+from .requests import MakeRuns, Requests, ScoreRuns, all_results
+
+DUEL = 12  # pairs that a newcomer should share with the holder
+_ROUNDS = 3  # of so many more, while the duel is open
+
+
+class Confirmation:
+    def __init__(
+        self,
+        history: History,
+        stream: Stream,
+        model: QualityModel,
+        holder: Callable[[], Candidate | None],
+        finalists: Sequence[Candidate],
+        spends_the_rest: bool,
+    ) -> None:
+        """`finalists` come best first. `spends_the_rest` gives the winner all the runs that are left."""
+        self._history = history
+        self._stream = stream
+        self._model = model
+        self._coverage = Coverage(history, stream)
+        self._holder = holder
+        self._finalists = finalists
+        self._spends_the_rest = spends_the_rest
+        self.pairs: dict[int, Pair] = {}  # on which it made runs, by position
+
+    def winner(self) -> Generator[Any, None, Candidate | None]:
+        """None if all that have run are rejected."""
+        history, holder = self._history, self._holder()
+        for candidate in self._in_turn():
+            for trap in self._coverage.open_traps(candidate):
+                yield from self._run(candidate, [trap])
+            if candidate.id in history.rejected:
+                continue
+            if holder and holder != candidate and not (yield from self._wins_duel(candidate, holder)):
+                if candidate in self._finalists[:-1] and has_higher_mean(history, candidate, holder):
+                    continue
+                candidate = holder
+            rival = None if candidate == holder else holder
+            yield from self._try_everywhere(candidate, rival)
+            if holder and holder.id in history.rejected:  # which reopens every question
+                return (yield from self.winner())
+            if not (
+                candidate.id in history.rejected or (rival and loses_by_mishaps(history, candidate, rival))
+            ):
+                return candidate
+        return self._holder()
+
+    def added_to(self, final: RaceResult, winner: Candidate) -> RaceResult:
+        """The final race, as if these checks had been its last steps."""
+        pairs = list(({pair.position: pair for pair in final.pairs} | self.pairs).values())
+        others = (c for c in final.survivors if c != winner and c.id not in self._history.rejected)
+        survivors = [winner, *others]
+        entrants = final.entrants if winner in final.entrants else [*final.entrants, winner]
+        eliminated = {c.id: final.eliminated.get(c.id, len(pairs)) for c in entrants if c not in survivors}
+        return RaceResult(entrants, pairs, eliminated, survivors)
+
+    def _in_turn(self) -> Iterator[Candidate]:
+        """The finalists and then, if any of them was rejected, earlier configurations."""
+        history, finalists = self._history, self._finalists
+        yield from finalists
+        if finalists and not any(finalist.id in history.rejected for finalist in finalists):
+            return
+        others = [candidate for candidate in history.candidates.values() if candidate not in finalists]
+        earlier, stride = self._model.best(others, len(others)), 1
+        while earlier:
+            # Neighbours in the ranking tend to share a fault, so each fall doubles the step.
+            place = min(stride, len(earlier)) - 1
+            if stride > 2 or history.runs_left < 1:
+                place = next((i for i, c in enumerate(earlier) if not self._coverage.open_traps(c)), place)
+            yield earlier.pop(place)
+            stride *= 2
+
+    def _wins_duel(self, candidate: Candidate, holder: Candidate) -> Generator[Any, None, bool]:
+        history = self._history
+
+        def is_ahead() -> bool:
+            return not loses_by_mishaps(history, candidate, holder) and is_favoured(
+                history, self._model, candidate, holder, self._stream.length
+            )
+
+        if again := repeats(history, [candidate])[: self._spare(candidate)]:
+            yield from self._make(again)
+        for position in sorted(history.asked(candidate) & history.asked(holder)):
+            yield from self._score(history.pairs[position], holder)
+        for _ in range(_ROUNDS):
+            if not history.rejected.isdisjoint((candidate.id, holder.id)):
+                break
+            if len(shared_costs(history, candidate, holder)) >= DUEL and (
+                is_ahead() or loses_by_mishaps(history, candidate, holder)
+            ):
+                break
+            yield from self._share_pairs(candidate, holder)
+        return not history.rejected.isdisjoint((candidate.id, holder.id)) or is_ahead()
+
+    def _share_pairs(self, candidate: Candidate, holder: Candidate) -> Requests:
+        """The candidate's latest first, since its earliest did most to select it; then new ones."""
+        history = self._history
+        own = (history.pairs[position] for position in reversed([*history.outcomes[candidate.id]]))
+        known = list(islice(self._new_to(holder, own), min(DUEL, self._spare(candidate))))
+        yield from self._run(holder, known)
+        count = min(DUEL - len(known), self._spare(candidate) // 2)
+        fresh = list(islice(self._new_to(candidate, self._stream.onwards(0)), count))
+        yield from self._run(candidate, fresh)
+        yield from self._run(holder, self._new_to(holder, fresh))
+
+    def _try_everywhere(self, candidate: Candidate, rival: Candidate | None) -> Requests:
+        history = self._history
+        further = self._stream.onwards(0) if self._spends_the_rest else ()
+        upcoming = self._new_to(candidate, chain(self._coverage.missing(candidate), further))
+        while candidate.id not in history.rejected and history.runs_left >= 1:
+            if rival and history.goal_is_mean:  # a mishap counts against it only if the rival has none there
+                mishaps = (history.pairs[at] for at, ids in history.mishaps.items() if candidate.id in ids)
+                yield from self._run(rival, islice(self._new_to(rival, mishaps), self._spare(candidate)))
+                if loses_by_mishaps(history, candidate, rival):
+                    return
+            # Half at a time, so that a fall leaves runs for the next.
+            if not (pairs := list(islice(upcoming, max(1, int(history.runs_left) // 2)))):
+                return
+            yield from self._run(candidate, pairs)
+
+    def _spare(self, candidate: Candidate) -> int:
+        """The runs that its pass does not need."""
+        return max(0, int(self._history.runs_left) - self._coverage.owed([candidate]))
+
+    def _new_to(self, candidate: Candidate, pairs: Iterable[Pair]) -> Iterator[Pair]:
+        given = set(self._history.asked(candidate))
+        for pair in pairs:
+            if pair.position not in given:
+                given.add(pair.position)
+                yield pair
+
+    def _run(self, candidate: Candidate, pairs: Iterable[Pair]) -> Requests:
+        if candidate.id not in self._history.rejected:
+            yield from self._make([Trial(candidate, pair) for pair in pairs])
+
+    def _make(self, trials: Sequence[Trial]) -> Requests:
+        if not (trials and self._history.runs_left >= 1):
+            return
+        yield MakeRuns(trials)
+        yield from all_results(self._history)
+        for trial in trials:
+            if self._history.outcome(trial.candidate, trial.pair.position):
+                self.pairs[trial.pair.position] = trial.pair
+                yield from self._score(trial.pair, trial.candidate)
+
+    def _score(self, pair: Pair, candidate: Candidate) -> Requests:
+        """An evaluator's costs compare only among those that it scored together."""
+        yield ScoreRuns(list({c.id: c for c in (*self._finalists, candidate)}.values()), pair)

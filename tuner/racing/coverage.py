@@ -1,0 +1,118 @@
+"""Where a configuration must have run before it may win: on what broke others, and on every instance."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
+
+from ..history import History
+from ..outcomes import Status
+from ..runs import Candidate
+from ..stream import Pair, Stream
+from ..times import UsualTimes
+
+_LARGEST_PASS = 0.11  # the share of the budget that a pass over the instances may cost
+_TIME_MARGIN = 1.3  # under a budget of time, where that cost is a guess
+_MEAN_OVER_MEDIAN = 1.1  # of the times on one instance
+
+
+def affords_a_pass(price: float, runs: float) -> bool:
+    return price <= _LARGEST_PASS * runs < math.inf
+
+
+class Coverage:
+    def __init__(self, history: History, stream: Stream) -> None:
+        self._history = history
+        self._stream = stream
+        self._priced = 0, 1.0  # a revision of the history, and the price of a run then
+
+    def is_affordable(self) -> bool:
+        """Whether the budget allows a pass over all instances."""
+        runs = self._history.spending.runs + self._history.runs_left
+        return affords_a_pass(self._stream.instances * self._price(), runs)
+
+    def pass_price(self) -> int:
+        """The runs to keep back for a whole pass; 0 if the budget allows none."""
+        if not self.is_affordable():
+            return 0
+        return math.ceil(
+            self._stream.instances
+            * self._price()
+            * (1 if self._history.budget.unit == "runs" else _TIME_MARGIN)
+        )
+
+    def owed(self, contenders: Sequence[Candidate]) -> int:
+        """The part of that which lets whichever of these wins finish its pass."""
+        unseen = self._stream.instances - min((len(self._seen(c)) for c in contenders), default=0)
+        return math.ceil(self.pass_price() * unseen / self._stream.instances)
+
+    def missing(self, candidate: Candidate) -> list[Pair]:
+        """A pair of each instance that it has not seen. Those that broke others lead; families take turns."""
+        seen, first = self._seen(candidate), self._stream.first_pass.values()
+        pairs = one_of_each_instance([*self.breaking(), *first])
+        return [pair for pair in pairs if pair.instance.key not in seen]
+
+    def breaking(self) -> list[Pair]:
+        """One of each instance on which a run was rejected, failed or timed out; the gravest first."""
+        history = self._history
+
+        def gravity(position: int) -> tuple[int, int, float]:
+            rejected = self._rejected_on(position)
+            share = len(history.mishaps[position]) / len(history.ran_on[position])
+            return sum(map(self._ran_well_somewhere, rejected)), len(rejected), share % 1  # 1 tells nothing
+
+        positions = sorted(history.mishaps, key=gravity, reverse=True)
+        return one_of_each_instance(history.pairs[position] for position in positions)
+
+    def traps(self) -> list[Pair]:
+        """Those of them that rejected a configuration which had run well on other pairs."""
+        if not self._history.rejected:
+            return []
+        return [
+            pair
+            for pair in self.breaking()
+            if any(map(self._ran_well_somewhere, self._rejected_on(pair.position)))
+        ]
+
+    def open_traps(self, candidate: Candidate) -> list[Pair]:
+        seen = self._seen(candidate)
+        return [pair for pair in self.traps() if pair.instance.key not in seen]
+
+    def _seen(self, candidate: Candidate) -> set[str]:
+        pairs = self._history.pairs
+        return {pairs[position].instance.key for position in self._history.asked(candidate)}
+
+    def _rejected_on(self, position: int) -> list[int]:
+        outcomes = self._history.outcomes
+        return [
+            id for id in self._history.mishaps[position] if outcomes[id][position].status is Status.REJECTED
+        ]
+
+    def _ran_well_somewhere(self, id: int) -> bool:
+        return any(outcome.ran_well for outcome in self._history.outcomes[id].values())
+
+    def _price(self) -> float:
+        """Of a run by a leader, in average runs."""
+        history = self._history
+        if not (history.budget.unit == "time" and history.candidates):
+            return 1
+        if self._priced[0] != history.revision:
+            price = (
+                _MEAN_OVER_MEDIAN * UsualTimes(history).mean * history.spending.ended / history.spending.time
+            )
+            self._priced = history.revision, price
+        return self._priced[1]
+
+
+def one_of_each_instance(pairs: Iterable[Pair]) -> list[Pair]:
+    found: dict[str, Pair] = {}
+    for pair in pairs:
+        found.setdefault(pair.instance.key, pair)
+    return list(found.values())
+
+
+def stratified(pairs: Iterable[Pair]) -> Iterator[Pair]:
+    """Families take turns, and each keeps its order."""
+    families: dict[str, list[Pair]] = {}
+    for pair in pairs:
+        families.setdefault(pair.instance.family, []).append(pair)
+    return (pair for turn in zip_longest(*families.values()) for pair in turn if pair)

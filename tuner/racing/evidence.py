@@ -1,0 +1,62 @@
+"""Whether the runs favour a newcomer over the configuration that the user already has."""
+
+import numpy as np
+from scipy import special
+
+from ..history import Costs, History
+from ..runs import Candidate
+from ..samplers.model.quality import QualityModel
+
+# In standard deviations, summed over two witnesses. Both flatter a newcomer that was chosen from many.
+_ENOUGH = 3.4
+_MOST_FROM_THE_MODEL = 4  # it is slow to believe that a lone configuration is good
+
+
+def shared_costs(history: History, first: Candidate, second: Candidate) -> Costs:
+    """A row for each pair on which the real costs of both are known."""
+    return history.table([first, second], sorted(history.uncapped(first) & history.uncapped(second)))
+
+
+def has_higher_mean(history: History, newcomer: Candidate, holder: Candidate) -> bool:
+    costs = shared_costs(history, newcomer, holder)
+    return history.goal_is_mean and bool(costs[:, 0].sum() > costs[:, 1].sum())
+
+
+def loses_by_mishaps(history: History, newcomer: Candidate, holder: Candidate) -> bool:
+    """Where the goal is a mean: whether time-outs or failures make the newcomer's the higher.
+
+    The holder is sent to wherever the newcomer had a mishap, so those pairs count only as often as they
+    came up among all the newcomer's runs.
+    """
+    own = history.uncapped(newcomer)
+    if not (history.goal_is_mean and (shared := sorted(own & history.uncapped(holder)))):
+        return False
+    costs = history.table([newcomer, holder], shared)
+    is_mishap = np.array([newcomer.id in history.mishaps.get(position, ()) for position in shared])
+    weights = np.where(is_mishap, 1, (len(own) - is_mishap.sum()) / max(1, (~is_mishap).sum()))
+    return bool(is_mishap.any() and weights @ (costs[:, 0] - costs[:, 1]) > 0)
+
+
+def is_favoured(
+    history: History, model: QualityModel, newcomer: Candidate, holder: Candidate, all_pairs: int | None
+) -> bool:
+    """By their shared pairs and by the model together. `all_pairs` is how many a deterministic target has."""
+    costs = shared_costs(history, newcomer, holder)
+    gains = (costs[:, 1] - costs[:, 0]) / (np.abs(costs).max(initial=0) or 1)
+    if len(gains) and not gains.any():
+        return False
+    if len(gains) == all_pairs:  # nothing is left to chance
+        return bool((gains if history.goal_is_mean else np.sign(gains)).sum() > 0)
+    modelled = min(special.ndtri(model.chance_of_beating(newcomer, holder)), _MOST_FROM_THE_MODEL)
+    return bool(_direct_lead(gains, history.goal_is_mean) + modelled >= _ENOUGH)
+
+
+def _direct_lead(gains: Costs, goal_is_mean: bool) -> float:
+    """The z-value of the sign test or the paired t-test, whichever is larger. Signs cannot outvote a mean."""
+    if len(gains) < 2:
+        return float(np.sign(gains).sum())
+    with np.errstate(divide="ignore"):
+        t = gains.mean() / gains.std(ddof=1) * np.sqrt(len(gains))
+    by_mean = -special.ndtri(special.stdtr(len(gains) - 1, -t))
+    by_signs = np.sign(gains).sum() / np.sqrt(np.count_nonzero(gains))
+    return float(by_mean if goal_is_mean and t < 0 else max(by_mean, by_signs))
