@@ -29,4 +29,4 @@ PAR10 = RaceSettings(cutoff=10, penalty=10)
     ],
 )
 def test_a_status_says_what_became_of_a_run(result, bound, settings, maximize, outcome):
-    assert outcome_of(result, bound, settings, maximize) == outcome
+    assert outcome_of(result, bound, settings, maximize) == outcome._replace(bound=bound or math.inf)

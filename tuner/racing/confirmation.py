@@ -44,6 +44,8 @@ class Confirmation:
 
     def winner(self) -> Generator[Any, None, Candidate | None]:
         """None if all that have run are rejected."""
+        if self._history.is_waiting:
+            yield from self._all_at_once()
         history, holder = self._history, self._holder()
         for candidate in self._in_turn():
             for trap in self._coverage.open_traps(candidate):
@@ -62,6 +64,8 @@ class Confirmation:
                 candidate.id in history.rejected or (rival and loses_by_mishaps(history, candidate, rival))
             ):
                 return candidate
+        if holder:
+            yield from self._try_everywhere(holder, None)
         return self._holder()
 
     def added_to(self, final: RaceResult, winner: Candidate) -> RaceResult:
@@ -72,6 +76,21 @@ class Confirmation:
         entrants = final.entrants if winner in final.entrants else [*final.entrants, winner]
         eliminated = {c.id: final.eliminated.get(c.id, len(pairs)) for c in entrants if c not in survivors}
         return RaceResult(entrants, pairs, eliminated, survivors)
+
+    def _all_at_once(self) -> Requests:
+        """While runs are under way, workers must not wait for each check: the leader gets all its runs."""
+        history, holder = self._history, self._holder()
+        if leader := next((c for c in self._finalists if c.id not in history.rejected), None):
+            own = (history.pairs[position] for position in sorted(history.asked(leader), reverse=True))
+            duel = islice(self._new_to(holder, own), min(DUEL, self._spare(leader))) if holder else ()
+            trials = [Trial(holder, pair) for pair in duel] if holder else []
+            pairs = islice(self._upcoming(leader), max(0, int(history.runs_left) - len(trials)))
+            yield from self._make([*trials, *(Trial(leader, pair) for pair in pairs)])
+        yield from all_results(history)
+
+    def _upcoming(self, candidate: Candidate) -> Iterator[Pair]:
+        further = self._stream.onwards(0) if self._spends_the_rest else ()
+        return self._new_to(candidate, chain(self._coverage.missing(candidate), further))
 
     def _in_turn(self) -> Iterator[Candidate]:
         """The finalists and then, if any of them was rejected, earlier configurations."""
@@ -123,9 +142,7 @@ class Confirmation:
         yield from self._run(holder, self._new_to(holder, fresh))
 
     def _try_everywhere(self, candidate: Candidate, rival: Candidate | None) -> Requests:
-        history = self._history
-        further = self._stream.onwards(0) if self._spends_the_rest else ()
-        upcoming = self._new_to(candidate, chain(self._coverage.missing(candidate), further))
+        history, upcoming = self._history, self._upcoming(candidate)
         while candidate.id not in history.rejected and history.runs_left >= 1:
             if rival and history.goal_is_mean:  # a mishap counts against it only if the rival has none there
                 mishaps = (history.pairs[at] for at, ids in history.mishaps.items() if candidate.id in ids)

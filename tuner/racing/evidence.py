@@ -10,6 +10,9 @@ from ..samplers.model.quality import QualityModel
 # In standard deviations, summed over two witnesses. Both flatter a newcomer that was chosen from many.
 _ENOUGH = 3.4
 _MOST_FROM_THE_MODEL = 4  # it is slow to believe that a lone configuration is good
+_NEAR_THE_CUTOFF = (
+    10  # if that is at most so many of the holder's mean times, it too will reach it now and then
+)
 
 
 def shared_costs(history: History, first: Candidate, second: Candidate) -> Costs:
@@ -18,7 +21,7 @@ def shared_costs(history: History, first: Candidate, second: Candidate) -> Costs
 
 
 def has_higher_mean(history: History, newcomer: Candidate, holder: Candidate) -> bool:
-    costs = shared_costs(history, newcomer, holder)
+    costs = _forgiving(history, shared_costs(history, newcomer, holder))
     return history.goal_is_mean and bool(costs[:, 0].sum() > costs[:, 1].sum())
 
 
@@ -31,7 +34,7 @@ def loses_by_mishaps(history: History, newcomer: Candidate, holder: Candidate) -
     own = history.uncapped(newcomer)
     if not (history.goal_is_mean and (shared := sorted(own & history.uncapped(holder)))):
         return False
-    costs = history.table([newcomer, holder], shared)
+    costs = _forgiving(history, history.table([newcomer, holder], shared))
     is_mishap = np.array([newcomer.id in history.mishaps.get(position, ()) for position in shared])
     weights = np.where(is_mishap, 1, (len(own) - is_mishap.sum()) / max(1, (~is_mishap).sum()))
     return bool(is_mishap.any() and weights @ (costs[:, 0] - costs[:, 1]) > 0)
@@ -42,6 +45,7 @@ def is_favoured(
 ) -> bool:
     """By their shared pairs and by the model together. `all_pairs` is how many a deterministic target has."""
     costs = shared_costs(history, newcomer, holder)
+    costs = costs if len(costs) == all_pairs else _forgiving(history, costs)
     gains = (costs[:, 1] - costs[:, 0]) / (np.abs(costs).max(initial=0) or 1)
     if len(gains) and not gains.any():
         return False
@@ -49,6 +53,17 @@ def is_favoured(
         return bool((gains if history.goal_is_mean else np.sign(gains)).sum() > 0)
     modelled = min(special.ndtri(model.chance_of_beating(newcomer, holder)), _MOST_FROM_THE_MODEL)
     return bool(_direct_lead(gains, history.goal_is_mean) + modelled >= _ENOUGH)
+
+
+def _forgiving(history: History, costs: Costs) -> Costs:
+    """Without the penalty for the newcomer's first time-out, where such a one is mere bad luck."""
+    cutoff = history.settings.cutoff
+    if not (cutoff and history.cost_is_time and len(costs)):
+        return costs
+    own_time_outs = np.flatnonzero((costs[:, 0] > cutoff) & (costs[:, 1] < cutoff))
+    if len(own_time_outs) and cutoff <= _NEAR_THE_CUTOFF * np.minimum(costs[:, 1], cutoff).mean():
+        costs[own_time_outs[0], 0] = cutoff
+    return costs
 
 
 def _direct_lead(gains: Costs, goal_is_mean: bool) -> float:

@@ -14,7 +14,6 @@ from ...stats.formatting import counted
 from ..history import Trial
 from ..job import Job
 from ..runs import Candidate
-from ..samplers.model.quality import is_wide
 from ..seeds import generator
 from ..settings import RaceSettings
 from ..stream import Pair
@@ -27,7 +26,6 @@ from .requests import MakeRuns, Requests, Wait, all_results, probe
 from .schedule import Schedule
 
 _OPENING_SHARE = 0.14  # of the runs, spread evenly over the space
-_WIDE_OPENING_SHARE = 0.08
 _FINAL_SHARE = 0.07
 _FINAL_SHARE_FOR_TIMES = 0.08  # a mean takes more runs to show, and these are not capped
 _SEEN_IN_THE_FINAL = 0.2  # instances that its winner sees, for each of its runs
@@ -47,30 +45,26 @@ class HeatPlan(NamedTuple):
 
     @classmethod
     def of(
-        cls, settings: RaceSettings, runs: float, pairs: int | None, wide: bool, is_time: bool, owed: int
+        cls, settings: RaceSettings, runs: float, pairs: int | None, is_time: bool, owed: int
     ) -> "HeatPlan":
         """More runs buy more of everything: heats, newcomers, and runs for each.
 
-        `pairs` is how many a deterministic target has, and `owed` what a whole pass takes. In a `wide` space
-        it pays to try more configurations, with fewer runs for each.
+        `pairs` is how many a deterministic target has, and `owed` what a whole pass takes.
         """
         scale = runs / 1000
-        wanted = max(1, int(math.sqrt(scale))) if wide else max(2, round(2 * math.sqrt(scale)))
-        runs_each = int(min(wanted, pairs or math.inf, runs))
+        runs_each = int(min(max(2, round(2 * math.sqrt(scale))), pairs or math.inf, runs))
         share = _FINAL_SHARE_FOR_TIMES if is_time else _FINAL_SHARE
         reserve = int(share * runs) if settings.post_selection else 0
         if pairs:
             reserve = min(reserve, _finalists(reserve) * (pairs - runs_each))
         reserve += max(0, owed - int(_SEEN_IN_THE_FINAL * reserve))
         opening = min(
-            max(8, int((_WIDE_OPENING_SHARE if wide else _OPENING_SHARE) * runs / runs_each)),
+            max(8, int(_OPENING_SHARE * runs / runs_each)),
             _LARGEST_OPENING,
             (runs - reserve) // runs_each,
         )
         newcomers = max(4, round(30 * scale**0.35))
         leaders = settings.min_survivors or max(2, round(newcomers / 7.5))
-        if wide:
-            newcomers, leaders = 2 * newcomers, settings.min_survivors or 2
         return cls(max(1, int(opening)), newcomers, leaders, runs_each, reserve)
 
     def heats(self, runs: float) -> int:
@@ -87,7 +81,7 @@ class HeatSchedule(Schedule):
         runs = job.options.budget.amount
         owed = len(job.instances) if affords_a_pass(len(job.instances), runs) else 0
         race = job.options.race
-        plan = HeatPlan.of(race, runs, job.most_pairs, is_wide(job.space), race.cost_is_time, owed)
+        plan = HeatPlan.of(race, runs, job.most_pairs, race.cost_is_time, owed)
         parts = [f"{counted(plan.opening, 'configuration')} spread over the space"]
         if later := plan.heats(runs - plan.opening * plan.runs_each):
             parts.append(f"{counted(later, 'heat')} of up to {plan.newcomers} newcomers")
@@ -128,8 +122,8 @@ class HeatSchedule(Schedule):
         """Fixed for a budget in runs; otherwise it follows the estimate of the runs."""
         history = self._history
         runs = max(1, history.spending.runs + history.runs_left)
-        owed, wide = self._coverage.pass_price(), bool(self._model.singles)
-        plan = HeatPlan.of(self._settings, runs, self._stream.length, wide, history.cost_is_time, owed)
+        owed = self._coverage.pass_price()
+        plan = HeatPlan.of(self._settings, runs, self._stream.length, history.cost_is_time, owed)
         earlier_budgets = max((race.runs for race in history.races if race.iteration is None), default=0)
         return plan._replace(reserve=int(min(plan.reserve, max(0, runs - earlier_budgets) // 2)))
 
@@ -205,17 +199,10 @@ class HeatSchedule(Schedule):
         if newcomers and lacks_times and len(first) < history.runs_left / 4:  # for the first bounds
             yield MakeRuns([Trial(newcomers[0], pair) for pair in first])
         each = int(min(plan.runs_each, max(1, history.runs_left // max(1, len(newcomers)))))
-        starters = self._job.starters  # one run could not tell the best of these, and one of them may win
-        for_starters = (
-            max(each, min(len(first), plan.opening // (2 * len(starters) or 1)))
-            if self._model.singles
-            else each
-        )
-        wanted = [
-            (c, max(0, (for_starters if c.config in starters else each) - len(history.asked(c))))
-            for c in newcomers
-        ]
-        wanted += [(leader, plan.runs_each) for leader in self.elites]
+        wanted = [(c, max(0, each - len(history.asked(c)))) for c in newcomers]
+        standouts = self._model.standouts(plan.leaders) if self.elites else []
+        leaders = [*self.elites, *(c for c in standouts if c not in self.elites)]
+        wanted += [(leader, plan.runs_each) for leader in leaders]
         trials = self._bounded(self._allocation.trials(wanted, rng))[: int(history.runs_left)]
         yield MakeRuns(trials)
         return [trial.pair for trial in trials]
@@ -235,13 +222,14 @@ class HeatSchedule(Schedule):
         runs = history.runs_left - self._coverage.owed(self.elites)
         count = max(_finalists(runs, each), settings.min_survivors or 0)
         finalists = self._nominated(count)
+        if (standout := self._model.standouts(1)) and standout[0] not in finalists:
+            finalists.insert(1, standout[0])
         # The model is slow to believe in a lone good point, and the user may have given one.
         seeded = [holder] if (holder := self._holder()) else []
         if seeded and seeded[0] not in finalists:
             finalists = finalists[: max(2, count - 1)] + seeded
         if again := repeats(history, finalists):
             yield MakeRuns(again)
-            yield from all_results(history)
         rng = generator(self._job.options.seed, "final", history.spending.runs)
         order = self._allocation.most_telling_first(rng)
         if was_interrupted and finalists:  # perhaps in a final race, whose runs should count

@@ -81,11 +81,15 @@ class Race:
         while True:
             if self._goes_on() and (yield from self._complete_a_pair()):
                 yield from self._take_step()
-            elif history.is_waiting and (self._is_last or not self._step):
+            elif history.is_waiting and (self._is_last or not self._step) and not self._makes_way():
                 yield Wait()
             else:
                 raced = self._pairs[: self._step]
                 return RaceResult(self._entrants, raced, self._eliminated, self._ranked(self._contenders()))
+
+    def _makes_way(self) -> bool:
+        """Whether only the reserve is left, on which idle workers should not have to wait."""
+        return self._runs_left < 1 <= self._history.runs_left and (self._is_last or self._step > 0)
 
     def _goes_on(self) -> bool:
         if not (self._alive and self._upcoming(1)):
@@ -121,7 +125,7 @@ class Race:
         while not self._bring_complete_pair_forward():
             if not history.is_spent and (ready := self._ready(pair)):
                 yield MakeRuns(ready, reserve=len(self._missing([pair])))
-            elif not history.is_waiting:
+            elif not history.is_waiting or self._makes_way():
                 return False
             else:
                 yield MakeRuns(ahead) if (ahead := self._trials_ahead()) else Wait()

@@ -19,7 +19,7 @@ from .plan import usual_count
 from .proposer import Proposer
 from .race import RaceResult, Reserve
 from .ranking import ranked
-from .requests import MakeRuns, RaceEnd, Requests, ScoreRuns, Wait, all_results, probe
+from .requests import MakeRuns, RaceEnd, Requests, ScoreRuns, Wait, probe
 
 _MOST_FOR_THE_PASS = 0.75  # of the runs that are left
 _DUEL_SHARE = 0.03  # of the runs, at most
@@ -79,7 +79,6 @@ class Schedule(ABC):
 
     def requests(self) -> Requests:
         final = yield from self._races()
-        yield from all_results(self._history)
         ranking = (
             final.survivors if final else [*self.elites, *(c for c in self.finalists if c not in self.elites)]
         )

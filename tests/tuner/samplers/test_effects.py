@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from racetune import Categorical, Integer, Real, Space
-from racetune.tuner.samplers.model.climbing import Grid, climb
+from racetune.tuner.samplers.model.climbing import ValueGrid, climb
 from racetune.tuner.samplers.model.effects import EffectsModel, SingleEffects
 from racetune.tuner.samplers.model.encoding import Encoding
 from racetune.tuner.samplers.model.hazards import Exposure, Hazards
@@ -42,7 +42,7 @@ def test_a_run_that_was_stopped_early_is_not_taken_for_the_slowest():
 
 def grid_of(space, rng):
     encoding = Encoding(space)
-    return encoding, Grid(space, encoding.levels, encoding.encode([space.default])[0], rng)
+    return encoding, ValueGrid(space, encoding.levels, encoding.encode([space.default])[0], rng)
 
 
 def test_the_grid_knows_which_parameters_are_active():

@@ -20,7 +20,7 @@ _LEAP = 0.3  # the share of the parameters that move at once to their best value
 _CHANGES = 2  # parameters in a random move
 
 
-class Grid:
+class ValueGrid:
     """A few values of each free parameter: all categories, or numbers from end to end with the reference."""
 
     def __init__(
@@ -107,7 +107,7 @@ class Gate:
 def climb(
     model: EffectsModel,
     weights: Floats,
-    grid: Grid,
+    grid: ValueGrid,
     starts: Codes,
     penalty: Callable[[Floats], Floats | float],
     steps: int,
@@ -132,7 +132,7 @@ def climb(
     return codes
 
 
-def _best_values(model: EffectsModel, weights: Floats, grid: Grid) -> Codes:
+def _best_values(model: EffectsModel, weights: Floats, grid: ValueGrid) -> Codes:
     """Of each parameter by itself, under each row of weights."""
     singles, values = model.singles, grid.units.T
     count = len(singles.owners)

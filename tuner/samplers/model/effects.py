@@ -1,4 +1,4 @@
-"""The model for spaces with many parameters: score = effects of single parameters + the rest + level + noise.
+"""A second model, for many parameters: score = effects of single parameters + the rest + level + noise.
 
 It is a Bayesian linear regression. Each parameter's effects have a prior variance of their own, which is
 fitted as in MacKay (1992), so the few that matter stand out. Bumps round some of the configurations take up
@@ -78,13 +78,6 @@ class EffectsModel:
         self._trust = self._counts / (self._counts + self.noise / _OWN)  # in a configuration's own runs
         own = self._trust * np.bincount(runs.candidates, residuals) / self._counts
         self.qualities: Floats = self._known @ self.weights + own
-
-    def mean(self, points: Floats) -> Floats:
-        return self._features(points) @ self.weights
-
-    def draw(self, points: Floats, count: int, rng: np.random.Generator, widening: float = 1) -> Floats:
-        """`count` rows, each a joint sample of the qualities at these points."""
-        return self.draw_weights(count, rng, widening) @ self._features(points).T
 
     def draw_weights(self, count: int, rng: np.random.Generator, widening: float) -> Floats:
         return self.weights + widening * rng.standard_normal((count, len(self.weights))) @ self._root

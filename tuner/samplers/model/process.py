@@ -54,7 +54,6 @@ class GaussianProcess:
     def __init__(self, points: Floats, levels: NDArray[np.integer], runs: Observations, logs: Floats) -> None:
         """`logs` are the hyperparameters, as `fit` gives them."""
         self.hyper = hyper = Hyperparameters.from_logs(logs)
-        self.noise = hyper.noise
         self._kernel = Kernel(levels, points)
         self._known = self._embed(points)
         summary = summarise(runs, len(points))

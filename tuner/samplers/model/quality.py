@@ -9,6 +9,7 @@ from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from ...history import History
 from ...runs import Candidate
@@ -26,9 +27,9 @@ from .warm_start import WarmStart, trust_in
 # The cost grows with the cube of these numbers of configurations.
 MOST_MODELLED = 900
 _MOST_FITTED = 260
-_MOST_IN_A_REGRESSION = 4000
 _WIDE = 20  # free parameters
 _MOST_EFFECTS = 1200  # its cost grows with their cube
+_DOUBT = 1  # average runs, added to a standout's own
 _REFIT_GROWTH = 1.35  # of the runs, between fits of the hyperparameters
 _SHARPNESS_SPREAD = 0.4  # expected between instances
 _FIT_STEPS = 10  # few, since each fit starts from the last
@@ -36,7 +37,8 @@ _LATE_FIT_STEPS = 30  # where the search takes up a long history, without an ear
 
 
 class Posterior(NamedTuple):
-    process: GaussianProcess | EffectsModel
+    process: GaussianProcess
+    effects: EffectsModel | None  # a second opinion, in a wide space; its rows are the same
     rows: dict[int, int]  # of the process, by candidate ID
     qualities: dict[int, float]  # of all that have run, by ID
     runs: Observations  # whose candidates are in the order of `qualities`
@@ -47,8 +49,8 @@ class Posterior(NamedTuple):
         return self.hazards.at(points) if self.hazards else 0.0
 
 
-def is_wide(space: Space) -> bool:
-    """Whether the space gets the model of effects: it has many parameters, and many are categorical."""
+def _is_wide(space: Space) -> bool:
+    """Whether the space gets the model of effects too: it has many parameters, and many are categorical."""
     categories = [len(p.values) for p in space.free if isinstance(p, Categorical)]
     effects = sum(categories) + 3 * (len(space.free) - len(categories))
     return _WIDE < len(space.free) <= 3 * len(categories) and effects <= _MOST_EFFECTS
@@ -68,7 +70,7 @@ class QualityModel:
         self.encoding = StretchedEncoding(space)
         self.reference = starters[0] if starters else {}  # from which effects are measured
         self.singles: SingleEffects | None = None
-        if is_wide(space):
+        if _is_wide(space):
             point = self.encoding.encode(starters[:1])[0] if starters else np.full(len(space.free), np.nan)
             self.singles = SingleEffects(self.encoding.levels, point)
         self._history = history
@@ -92,6 +94,25 @@ class QualityModel:
         name = f"{self._prefix}/best/{self._history.spending.ended}/{count} of {digest:x}"
         return [allowed[id] for id in self._cache.recall(name, choose) if id in allowed]
 
+    def standouts(self, count: int) -> list[Candidate]:
+        """The best by their own runs alone, in a wide space.
+
+        There a lone configuration can be far better than all its neighbours, which no model would believe.
+        """
+
+        def choose() -> list[int]:
+            if (posterior := self.posterior()) is None:
+                return []
+            runs, ids = posterior.runs, [*posterior.qualities]
+            own = np.bincount(runs.candidates, runs.scores) / (np.bincount(runs.candidates) + _DOUBT)
+            order = (ids[row] for row in np.argsort(own, kind="stable").tolist())
+            return [id for id in order if id not in self._history.rejected][:count]
+
+        name = f"{self._prefix}/standouts/{self._history.spending.ended}/{count}"
+        return (
+            [self._history.candidates[id] for id in self._cache.recall(name, choose)] if self.singles else []
+        )
+
     def sharpness(self) -> dict[str, float]:
         """By instance key: how strongly its scores follow the qualities, for or against. 1 is typical."""
 
@@ -103,7 +124,7 @@ class QualityModel:
             expected = runs.within_pairs(np.array([*posterior.qualities.values()]))
             named = [self._history.pairs[position].instance.key for position in positions.tolist()]
             keys, instances = np.unique(named, return_inverse=True)
-            prior = posterior.process.noise / _SHARPNESS_SPREAD**2  # pulls each slope towards 1
+            prior = posterior.process.hyper.noise / _SHARPNESS_SPREAD**2  # pulls each slope towards 1
             agreement = np.bincount(instances[pairs], expected * runs.scores) + prior
             found = agreement / (np.bincount(instances[pairs], expected**2) + prior)
             return dict(zip(keys.tolist(), np.abs(found).clip(0.2, 2).round(2).tolist(), strict=True))
@@ -118,7 +139,9 @@ class QualityModel:
                     posterior = self._condition(including=(a, b))
                 if posterior is None or not {a.id, b.id} <= posterior.rows.keys():
                     return 0.5
-                return posterior.process.chance_lower(posterior.rows[a.id], posterior.rows[b.id])
+                rows = posterior.rows[a.id], posterior.rows[b.id]
+                chances = [m.chance_lower(*rows) for m in (posterior.process, posterior.effects) if m]
+                return float(special.ndtr(special.ndtri(np.clip(chances, 1e-12, 1 - 1e-12)).mean()))
 
         return self._cache.recall(
             f"{self._prefix}/chance/{self._history.spending.ended}/{a.id} {b.id}", chance
@@ -151,17 +174,15 @@ class QualityModel:
             trust = trust_in(self._expected, runs)
             trend = trust * self._expected
             runs = runs._replace(scores=runs.scores - trend[runs.candidates])
-        wanted = np.isin(ids, [candidate.id for candidate in including])
-        if self.singles:
-            rows = worth_modelling(runs, wanted, rng, _MOST_IN_A_REGRESSION)
-            process = EffectsModel(points[rows], self.singles, runs.only(rows), rng)
-        else:
-            is_late = len(self._history.races) > 1 and not including
-            logs = self._hyperparameters(runs, rng, self._warm and self._warm.prior(trust), is_late)
-            rows = worth_modelling(runs, wanted, rng)
-            process = GaussianProcess(points[rows], self.encoding.levels, runs.only(rows), logs)
+        is_late = len(self._history.races) > 1 and not including
+        logs = self._hyperparameters(runs, rng, self._warm and self._warm.prior(trust), is_late)
+        rows = worth_modelling(runs, np.isin(ids, [candidate.id for candidate in including]), rng)
+        process = GaussianProcess(points[rows], self.encoding.levels, runs.only(rows), logs)
+        effects = self.singles and EffectsModel(points[rows], self.singles, runs.only(rows), rng)
         qualities = np.empty(len(ids))
-        qualities[rows] = process.qualities + trend[rows]
+        qualities[rows] = (
+            np.mean([model.qualities for model in (process, effects) if model], axis=0) + trend[rows]
+        )
         others = np.setdiff1d(np.arange(len(ids)), rows)
         # Those that the model does not see cannot show their faults, so they lead nobody that it sees.
         qualities[others] = np.maximum(
@@ -173,6 +194,7 @@ class QualityModel:
             qualities += hazards.at(points) + hazards.own
         return Posterior(
             process,
+            effects,
             {id: row for row, id in enumerate(ids[rows].tolist())},
             dict(zip(ids.tolist(), qualities.tolist(), strict=True)),
             runs,
@@ -195,12 +217,11 @@ class QualityModel:
 
 
 def worth_modelling(
-    runs: Observations, wanted: NDArray[np.bool_], rng: np.random.Generator, most: int = 0
+    runs: Observations, wanted: NDArray[np.bool_], rng: np.random.Generator
 ) -> NDArray[np.intp]:
     """All with a score or, if too many, the wanted, the much-run, the latest and a sample of the rest."""
     rows, counts = np.unique(runs.candidates, return_counts=True)
-    most = most or MOST_MODELLED
     urgency = rng.random(len(rows)) + 2 * wanted[rows]
-    urgency[np.argsort(counts, kind="stable")[-most // 6 :]] += 1
-    urgency[-most // 3 :] += 1
-    return np.sort(rows[np.argsort(-urgency)[:most]])
+    urgency[np.argsort(counts, kind="stable")[-MOST_MODELLED // 6 :]] += 1
+    urgency[-MOST_MODELLED // 3 :] += 1
+    return np.sort(rows[np.argsort(-urgency)[:MOST_MODELLED]])

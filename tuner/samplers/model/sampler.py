@@ -1,25 +1,24 @@
 """Thompson sampling among variations of the most promising configurations."""
 
 from collections.abc import Iterator
-from itertools import chain
+from dataclasses import replace
 
 import numpy as np
 
 from ...runs import config_key
 from ...space import Configuration, Space
 from ..base import Proposal, SamplerRequest, sobol_draws
-from .climbing import Grid, climb
-from .effects import EffectsModel, SingleEffects
 from .encoding import Floats
 from .process import one_blas_thread
 from .quality import MOST_MODELLED, Posterior, QualityModel
+from .wide import WideSampler
 
 _PATIENCE = 200
 _PARENTS = 24
 _VARIATIONS = 300  # of those parents
 _REFINEMENTS = 150  # variations of the most promising variations
 _STRANGERS = 40  # from anywhere
-_THINNING = 2  # of those three under tight rules, where each costs a repair and none is lost
+_THINNING = 2  # of those three where each is dear: under tight rules, or with many parameters
 _MOST_FROM_A_POOL = 150
 _KNOWN_PER_NEWCOMER = 30  # modelled configurations, above which the model is not worth its cost
 _BOLDNESS = (1.6, 0.6)  # scales the draws at the start and the end of the budget: explore, then settle
@@ -27,15 +26,6 @@ _STEP = 0.27  # typical, as a share of the range
 _DIFFERENCE_SHARE = 0.4  # of the steps, taken as in differential evolution
 _FEWEST_FOR_DIFFERENCES = 10  # parents
 _CATEGORY_CHANGE = 0.25  # chance that a category is drawn again, once it is picked for change
-
-# In spaces with many parameters
-_OPENING_CHANGES = (0.03, 0.6)  # the least and most of the default's values that are drawn anew
-_OPENING_BATCH = 16
-_CLIMBING_BOLDNESS = (1.4, 0.7)
-_CLIMBS = 2  # rounds of them, after which the pool makes up for forbidden and known configurations
-_STEPS = 24  # of a climb
-_FEW = 4  # newcomers, for which longer climbs are cheap
-_TOLL = 0.02  # in scores: what a change of the default must gain, to be made with caution
 
 
 class ModelSampler:
@@ -45,6 +35,7 @@ class ModelSampler:
         self._space = space
         self._model = model
         self._encoding = model.encoding
+        self._wide = model.singles and WideSampler(space, model, model.singles)
 
     def propose(self, request: SamplerRequest) -> list[Proposal]:
         is_tiny = request.count < min(len(request.taken), MOST_MODELLED) / _KNOWN_PER_NEWCOMER
@@ -52,58 +43,18 @@ class ModelSampler:
             return request.collect(self._unguided(request), _PATIENCE)
         posterior = self._model.posterior() if request.elites else None
         if posterior is None:
-            return request.collect(self._opening(request.rng), _PATIENCE)
+            opening = self._wide and self._wide.opening(request.rng)
+            return request.collect(opening or sobol_draws(self._space, request.rng), _PATIENCE)
         with one_blas_thread():
-            return request.collect(chain(self._climbed(posterior, request), self._guided(posterior, request)))
-
-    def _opening(self, rng: np.random.Generator) -> Iterator[Proposal | None]:
-        singles = self._model.singles
-        return (
-            self._near_reference(singles, rng)
-            if singles and self._model.reference
-            else sobol_draws(self._space, rng)
-        )
-
-    def _near_reference(self, singles: SingleEffects, rng: np.random.Generator) -> Iterator[Proposal | None]:
-        """With many parameters, a good default is worth more than an even spread, most of which is bad."""
-        while True:
-            grid = Grid(self._space, singles.levels, singles.reference, rng)
-            near, anywhere = (
-                grid.nearest(np.tile(singles.reference, (_OPENING_BATCH, 1)), rng),
-                grid.random(_OPENING_BATCH, rng),
-            )
-            is_drawn = rng.random(near.shape) < rng.uniform(*_OPENING_CHANGES, (_OPENING_BATCH, 1))
-            for codes in np.where(is_drawn, anywhere, near).tolist():
-                config = grid.configuration(codes, self._model.reference)
-                yield None if config is None else Proposal(config)
-
-    def _climbed(self, posterior: Posterior, request: SamplerRequest) -> Iterator[Proposal | None]:
-        """For the model of effects: the best under its mean, the same with caution, then under each draw.
-
-        A climb sees neither tight rules nor a warm start, which leave the work to the pool.
-        """
-        model, history, rng = posterior.process, request.history, request.rng
-        if not isinstance(model, EffectsModel) or posterior.trust or self._encoding.region.is_tight:
-            return
-        grid = Grid(self._space, model.singles.levels, model.singles.reference, rng)
-        leaders = grid.nearest(self._encoding.encode(self._parents(posterior, request)), rng)
-        boldness = float(
-            np.interp(
-                history.budget.share_used(history.spending),
-                (0, 0.9),
-                _CLIMBING_BOLDNESS,
-            )
-        )
-        for attempt in range(_CLIMBS):
-            weights = model.draw_weights(request.count + 2, rng, boldness * (1 + attempt))
-            starts = leaders[rng.integers(len(leaders), size=len(weights))]
-            if not attempt:
-                weights[:2], starts[:2] = model.weights, leaders[0]
-                weights[1, len(model.singles.owners)] += _TOLL * len(grid.sizes)
-            steps = _STEPS if request.count > _FEW else 4 * _STEPS
-            for codes in climb(model, weights, grid, starts, posterior.penalty, steps, rng).tolist():
-                config = grid.configuration(codes, self._model.reference)
-                yield None if config is None else Proposal(config)
+            climbed: list[Proposal] = []
+            if self._wide and (half := request.count // 2):
+                draws = self._wide.climbed(
+                    posterior, self._parents(posterior, request), replace(request, count=half)
+                )
+                climbed = replace(request, count=half).collect(draws)
+            taken = request.taken | {config_key(proposal.config) for proposal in climbed}
+            rest = replace(request, count=request.count - len(climbed), taken=taken)
+            return climbed + rest.collect(self._guided(posterior, rest))
 
     def _parents(self, posterior: Posterior, request: SamplerRequest) -> list[Configuration]:
         history = request.history
@@ -111,7 +62,8 @@ class ModelSampler:
         leading = sorted(allowed, key=posterior.qualities.__getitem__)[:_PARENTS]
         # The elites count too: where irace's races choose them, they may know better than the model.
         return [
-            history.candidates[id].config for id in dict.fromkeys((*leading, *(e.id for e in request.elites)))
+            history.candidates[id].config
+            for id in dict.fromkeys((*leading, *(e.id for e in (*request.elites, *self._model.standouts(2)))))
         ]
 
     def _guided(self, posterior: Posterior, request: SamplerRequest) -> Iterator[Proposal]:
@@ -143,7 +95,7 @@ class ModelSampler:
 
     def _pool(self, posterior: Posterior, request: SamplerRequest) -> tuple[list[Configuration], Floats]:
         rng, parents = request.rng, self._parents(posterior, request)
-        thinning = _THINNING if self._encoding.region.is_tight else 1
+        thinning = _THINNING if self._wide or self._encoding.region.is_tight else 1
         strangers = rng.random((_STRANGERS // thinning, len(self._encoding.levels)))
         varied = self._vary(self._encoding.encode(parents), _VARIATIONS // thinning, rng)
         configs, points = self._encoding.decode_repairing(np.vstack([varied, strangers]), parents, rng)
