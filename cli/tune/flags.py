@@ -120,7 +120,7 @@ class Declared:
         "--cutoff", "TIME", "The bound that a run is told, or with --cost time stopped at.",
     )] = _only(*_OWN, in_scenario="--bound-max")
     capping: Annotated[bool | None, Option(
-        "--capping", help="Lower the bound for runs that can no longer win. The cost must be a time.",
+        "--capping", help="Stop slow runs early, and so try more. The cost must be a time.",
         callback=irace_flags.may_take_value)] = _only(*_USERS)
     par: Annotated[float | None, _value(
         "--par", "FACTOR", "The cost is a time, and a run that reaches the cutoff costs this many times "

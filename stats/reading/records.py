@@ -38,12 +38,16 @@ class Records:
         return np.full(self.values.size, label, dtype=object)
 
 
+def _is_expected(header: str) -> bool:
+    return role(header) == "effort" or header in ("status", "counted_cost")  # as a tuning writes them
+
+
 def to_records(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Records:
     _drop_summaries(sheet, roles)
     height, width = sheet.rows.size, len(roles.values)
     check_size(sheet.name, height * width, MAX_RUNS, "results")
     # Times and counts beside the results of a long table are no surprise.
-    unused = [j for j in roles.unused if roles.headers_are != "measure" or role(sheet.header[j]) != "effort"]
+    unused = [j for j in roles.unused if roles.headers_are != "measure" or not _is_expected(sheet.header[j])]
     if unused and not (layout.algorithms and roles.headers_are == "algorithm"):
         names = listed([sheet.title(j) for j in unused], 10)
         sheet.notes.append(f"{sheet.name}: set aside, and not compared: column {names}.")

@@ -143,11 +143,13 @@ def runner_of(job: Job, store: Store, backend: Backend, progress: Progress) -> R
 def _plan(study: Study, folder: Path | None, backend: Backend) -> list[str]:
     job, options, parameters = study.job, study.job.options, len(study.job.space.free)
     choice, sampler = choose_schedule(job), sampler_name(options.sampler)
+    is_open = study.own_target and not (options.race.test or options.race.cost_is_time or options.maximize)
+    unless = ", or t-test if the cost is the time" if is_open else ""
     lines = [
         f"Tuning {study.title}",
         *(f"  {label + ':':<12}{text}" for label, text in study.details.items()),
         f"  Space:      {counted(parameters, 'parameter')}; {counted(len(job.instances), 'instance')}",
-        f"  Budget:     {options.budget}; sampler {sampler}; {options.race.test_name} races",
+        f"  Budget:     {options.budget}; sampler {sampler}; {options.race.test_name} races{unless}",
         f"  Schedule:   {choice}",
     ]
     if options.budget.unit == "runs":  # otherwise it depends on how long the first runs take

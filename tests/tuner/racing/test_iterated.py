@@ -189,10 +189,11 @@ def test_a_time_budget_is_kept_and_capping_makes_more_of_it(race):
     for capping in (None, Capping(digits=2)):
         settings = RaceSettings(cutoff=30, capping=capping)
         tuning = race(target := Recording(timed), Budget(4000, "time"), race=settings)
-        assert 3600 < sum(timed(run).time for run in target.calls) < 4200
+        assert 3960 < sum(timed(run).time for run in target.calls) < 4080
         assert distance(tuning) < 0.1
         configurations[capping is not None] = len(tuning.history.candidates)
-    assert configurations[True] > 2 * configurations[False]
+    # Heats spend little on slow configurations even without capping.
+    assert configurations[True] > (2 if race.keywords["sampler"] == "irace" else 1) * configurations[False]
 
 
 def test_a_tuning_against_the_clock_replays_to_the_same_answer(race, tmp_path):
