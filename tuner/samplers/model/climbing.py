@@ -52,7 +52,7 @@ class ValueGrid:
         """With NaN for the parameters that are inactive."""
         codes = codes.copy()
         for gate in self._gates:
-            codes[np.ix_(~gate.is_open(codes), gate.columns)] = -1
+            codes[np.ix_(~gate.is_open(codes), np.array(gate.columns))] = -1
         return np.where(codes < 0, np.nan, self.units[np.arange(len(self.sizes)), codes])
 
     def configuration(self, codes: Sequence[int], reference: Configuration) -> Configuration | None:

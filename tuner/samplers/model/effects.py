@@ -145,4 +145,4 @@ def _bumps(places: Floats, centres: Floats) -> Floats:
 def _inverse_root(matrix: Floats) -> Floats:
     """R, such that RᵀR is the inverse."""
     factor = linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
-    return linalg.get_lapack_funcs("trtri", (factor,))(factor, lower=1)[0]
+    return linalg.solve_triangular(factor, np.eye(len(factor)), lower=True, check_finite=False)

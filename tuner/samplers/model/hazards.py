@@ -100,7 +100,7 @@ def _simple_rules(levels: NDArray[np.integer]) -> Floats:
         if count:
             rules += [(column, k / count, (k + 1) / count) for k in range(min(count, _MOST_CATEGORIES))]
         else:
-            rules += [(column, *ends) for at in _THRESHOLDS for ends in ((-1, at), (at, 2))]
+            rules += [(column, low, high) for at in _THRESHOLDS for low, high in ((-1, at), (at, 2))]
     return np.array(rules)
 
 
