@@ -97,6 +97,9 @@ class History:
         """Whether it was cut off before the cutoff, so that nobody knows its real cost."""
         return outcome.status is Status.CUT_OFF and outcome.bound < (self.settings.cutoff or 0)
 
+    def has_run_well(self, id: int) -> bool:
+        return any(outcome.ran_well for outcome in self.outcomes[id].values())
+
     def uncapped(self, candidate: Candidate) -> set[int]:
         """The pairs on which its real cost is known."""
         return {position for position, own in self.outcomes[candidate.id].items() if not self.is_capped(own)}

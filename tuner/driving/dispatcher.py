@@ -3,12 +3,14 @@
 import math
 from collections import OrderedDict, deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from ..._errors import WorkError
 from ..batch import Batch
 from ..failures import FailureWatch
 from ..history import History, Trial
 from ..job import Job
+from ..outcomes import charged_time
 from ..racing.requests import MakeRuns, RaceEnd, ScoreRuns, Wait
 from ..racing.schedule import Schedule
 from ..runs import Result, Run, RunKey
@@ -101,8 +103,7 @@ class Dispatcher:
             self._next_scoring()
             return
         batch = self._batches.pop(key)
-        spare_calls = self.history.runs_left if self._options.asynchronous else float("inf")
-        for retry in batch.add(run, result, spare_calls):
+        for retry in batch.add(run, result, self._affordable_retries(batch, result)):
             self.history.spending.runs += 1
             self._enqueue(retry, batch)
             self.queue.move_to_end(retry.key, last=not self._options.asynchronous)
@@ -130,6 +131,16 @@ class Dispatcher:
         """Not under a budget of time, which unused runs would eat."""
         may_guess = self.history.budget.unit == "runs" and not self._has_scores
         return map(self._run, self._likely if may_guess else ())
+
+    def _affordable_retries(self, batch: Batch, result: Result) -> float:
+        history = self.history
+        if self._options.asynchronous:
+            return history.runs_left
+        if not (self._options.retries and history.budget.unit == "time"):
+            return math.inf
+        times = [charged_time(each, history.settings) for each in chain([result], *batch.attempts)]
+        longest = max(run.bound or max(history.spending.longest, *times) for run in batch.runs)
+        return max(0, (history.budget.most_time(history.spending) - math.fsum(times)) // longest)
 
     def _ration_time(self) -> None:
         """While no run is under way: let out what a budget of the target's time can pay for, or end it."""
@@ -164,6 +175,9 @@ class Dispatcher:
         """With a bound that the budget can pay for. Other costs than times would be spoilt by that."""
         history = self.history
         bound = history.settings.rounded_bound(history.budget.most_time(history.spending), up=False)
+        pair = history.pair_named(run.instance.key, run.seed)
+        if pair and (capped := history.outcome(run.candidate, pair.position)) and bound <= capped.bound:
+            return run  # a repeat would tell nothing new
         return run._replace(bound=bound) if history.cost_is_time and 0 < bound < (run.bound or 0) else run
 
     def _is_blocked(self) -> bool:

@@ -81,11 +81,21 @@ class Confirmation:
         """While runs are under way, workers must not wait for each check: the leader gets all its runs."""
         history, holder = self._history, self._holder()
         if leader := next((c for c in self._finalists if c.id not in history.rejected), None):
-            own = (history.pairs[position] for position in sorted(history.asked(leader), reverse=True))
-            duel = islice(self._new_to(holder, own), min(DUEL, self._spare(leader))) if holder else ()
-            trials = [Trial(holder, pair) for pair in duel] if holder else []
-            pairs = islice(self._upcoming(leader), max(0, int(history.runs_left) - len(trials)))
-            yield from self._make([*trials, *(Trial(leader, pair) for pair in pairs)])
+            trials = [Trial(leader, pair) for pair in self._coverage.missing(leader)]
+            if holder and holder != leader:  # who may yet win, and then needs a pass too
+                is_affordable = self._coverage.is_affordable()
+                own = (history.pairs[position] for position in sorted(history.asked(leader), reverse=True))
+                duel = list(islice(self._new_to(holder, own), DUEL))
+                pairs = self._new_to(
+                    holder, chain(self._coverage.missing(holder) if is_affordable else (), duel)
+                )
+                holders = [Trial(holder, pair) for pair in pairs]
+                trials = (
+                    trials + holders if is_affordable else holders[: int(history.runs_left) // 2] + trials
+                )
+            taken = {trial.pair.position for trial in trials if trial.candidate == leader}
+            further = (Trial(leader, pair) for pair in self._upcoming(leader) if pair.position not in taken)
+            yield from self._make(list(islice(chain(trials, further), int(history.runs_left))))
         yield from all_results(history)
 
     def _upcoming(self, candidate: Candidate) -> Iterator[Pair]:
@@ -93,12 +103,15 @@ class Confirmation:
         return self._new_to(candidate, chain(self._coverage.missing(candidate), further))
 
     def _in_turn(self) -> Iterator[Candidate]:
-        """The finalists and then, if any of them was rejected, earlier configurations."""
+        """The finalists and then, if any of them was rejected or never worked, earlier configurations."""
         history, finalists = self._history, self._finalists
-        yield from finalists
-        if finalists and not any(finalist.id in history.rejected for finalist in finalists):
+        working = [c for c in history.candidates.values() if history.has_run_well(c.id)]
+        if all(c.id in history.rejected for c in working):
+            working = list(history.candidates.values())
+        yield from (finalist for finalist in finalists if finalist in working)
+        if finalists and all(c in working and c.id not in history.rejected for c in finalists):
             return
-        others = [candidate for candidate in history.candidates.values() if candidate not in finalists]
+        others = [candidate for candidate in working if candidate not in finalists]
         earlier, stride = self._model.best(others, len(others)), 1
         while earlier:
             # Neighbours in the ranking tend to share a fault, so each fall doubles the step.

@@ -58,7 +58,7 @@ class Coverage:
         def gravity(position: int) -> tuple[int, int, float]:
             rejected = self._rejected_on(position)
             share = len(history.mishaps[position]) / len(history.ran_on[position])
-            return sum(map(self._ran_well_somewhere, rejected)), len(rejected), share % 1  # 1 tells nothing
+            return sum(map(self._history.has_run_well, rejected)), len(rejected), share % 1  # 1 tells nothing
 
         positions = sorted(history.mishaps, key=gravity, reverse=True)
         return one_of_each_instance(history.pairs[position] for position in positions)
@@ -70,7 +70,7 @@ class Coverage:
         return [
             pair
             for pair in self.breaking()
-            if any(map(self._ran_well_somewhere, self._rejected_on(pair.position)))
+            if any(map(self._history.has_run_well, self._rejected_on(pair.position)))
         ]
 
     def open_traps(self, candidate: Candidate) -> list[Pair]:
@@ -86,9 +86,6 @@ class Coverage:
         return [
             id for id in self._history.mishaps[position] if outcomes[id][position].status is Status.REJECTED
         ]
-
-    def _ran_well_somewhere(self, id: int) -> bool:
-        return any(outcome.ran_well for outcome in self._history.outcomes[id].values())
 
     def _price(self) -> float:
         """Of a run by a leader, in average runs."""

@@ -79,7 +79,7 @@ class HeatSchedule(Schedule):
     @staticmethod
     def outline(job: Job) -> str:
         runs = job.options.budget.amount
-        owed = len(job.instances) if affords_a_pass(len(job.instances), runs) else 0
+        owed = len(job.instances) * _passes(job) if affords_a_pass(len(job.instances), runs) else 0
         race = job.options.race
         plan = HeatPlan.of(race, runs, job.most_pairs, race.cost_is_time, owed)
         parts = [f"{counted(plan.opening, 'configuration')} spread over the space"]
@@ -122,7 +122,7 @@ class HeatSchedule(Schedule):
         """Fixed for a budget in runs; otherwise it follows the estimate of the runs."""
         history = self._history
         runs = max(1, history.spending.runs + history.runs_left)
-        owed = self._coverage.pass_price()
+        owed = self._coverage.pass_price() * _passes(self._job)
         plan = HeatPlan.of(self._settings, runs, self._stream.length, history.cost_is_time, owed)
         earlier_budgets = max((race.runs for race in history.races if race.iteration is None), default=0)
         return plan._replace(reserve=int(min(plan.reserve, max(0, runs - earlier_budgets) // 2)))
@@ -252,6 +252,11 @@ class HeatSchedule(Schedule):
         if guide is self._model or self._is_all_known(everyone):
             return self._best(everyone, count)
         return guide.best(everyone, count)
+
+
+def _passes(job: Job) -> int:
+    """Asynchronous workers do not wait to hear whether the leader or the default will need one."""
+    return 2 if job.options.asynchronous and job.starters else 1
 
 
 def _finalists(runs: float, each: int = _RUNS_PER_FINALIST) -> int:

@@ -69,6 +69,9 @@ class IteratedSchedule(Schedule):
     def _may_need_a_duel(self, contenders: Sequence[Candidate]) -> bool:
         return bool(self._job.starters)  # the default can leave any race, and be needed after the last
 
+    def _owed_to_the_holder(self, to_contenders: int) -> int:
+        return self._coverage.pass_price()
+
     def _first_race(self, plan: IterationPlan) -> Requests:
         history, pilots = self._history, self._unraced()
         left = history.runs_left

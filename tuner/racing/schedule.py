@@ -95,10 +95,10 @@ class Schedule(ABC):
             yield from self._end_race(confirmation.added_to(final, winner), None)
 
     def _holder(self) -> Candidate | None:
-        """The best of the default and the initial configurations, which a newcomer must beat."""
-        starters = self._allowed(
-            [c.id for c in self._history.candidates.values() if c.config in self._job.starters]
-        )
+        """The best working one of the default and the initial configurations, which a newcomer must beat."""
+        history = self._history
+        given = [c.id for c in history.candidates.values() if c.config in self._job.starters]
+        starters = [c for c in self._allowed(given) if history.has_run_well(c.id)]
         return next(iter(self._best(starters, 1) if len(starters) > 1 else starters), None)
 
     def _best(self, among: Sequence[Candidate], count: int) -> list[Candidate]:
@@ -116,7 +116,14 @@ class Schedule(ABC):
         runs = history.spending.runs + history.runs_left
         duel = int(min(DUEL, _DUEL_SHARE * runs)) if self._may_need_a_duel(contenders) else 0
         watches_mishaps = history.goal_is_mean and self._job.starters and self._coverage.is_affordable()
-        return self._coverage.owed(contenders) + max(duel, _FOLLOW_UPS if watches_mishaps else 0)
+        owed = self._coverage.owed(contenders)
+        for_holder = self._owed_to_the_holder(owed) if self._job.starters else 0
+        if not self._job.options.asynchronous:  # then only one of the two makes its pass
+            for_holder -= owed
+        return owed + max(duel, for_holder, _FOLLOW_UPS if watches_mishaps else 0)
+
+    def _owed_to_the_holder(self, to_contenders: int) -> int:
+        return to_contenders
 
     def _may_need_a_duel(self, contenders: Sequence[Candidate]) -> bool:
         starters = self._job.starters

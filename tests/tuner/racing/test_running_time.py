@@ -147,3 +147,13 @@ def test_a_cost_that_is_no_time_never_gets_less_than_the_cutoff():
     race(target, Budget(1000, "time"), sampler="model", race=RaceSettings(cutoff=7))
     assert {run.bound for run in target.calls} == {7}
     assert 993 <= 7 * len(target.calls) <= 1020
+
+
+def test_retries_keep_to_a_time_budget():
+    def run(run):
+        return Result(failure="crash", time=min(9, run.bound)) if run.candidate.id % 3 == 0 else Result(1, 1)
+
+    for budget in (100, 130, 170):
+        fields = {"sampler": "model", "retries": 2, "race": RaceSettings(cutoff=10, penalty=10)}
+        race(target := Recording(run), Budget(budget, "time"), **fields)
+        assert spent(target) <= 1.02 * budget
