@@ -35,7 +35,7 @@ def test_it_gives_the_answer_of_tune_whatever_the_order_of_the_results(sampler, 
 def test_a_whole_opening_can_be_asked_for_at_once_and_then_a_result_must_come_first():
     tuner = make(budget=1000)
     runs = list(iter(tuner.ask, None))
-    assert len(runs) == 80 and tuner.pending == runs and not tuner.done
+    assert len(runs) == 140 and tuner.pending == runs and not tuner.done
     with pytest.raises(InputError, match=r"The run is None.*Pending: 1, 2.*give_up"):
         tuner.tell(tuner.ask(), 1.0)
 
