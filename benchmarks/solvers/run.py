@@ -15,7 +15,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from catalogue import DEVELOPMENT, PROBLEMS, load
+from catalogue import PROBLEMS, STANDARD, load
 from target import Target
 
 COLUMNS = ["tuner", "version", "problem", "scale", "seed", "score", "spent", "runs", "tuner_cpu"]
@@ -56,7 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("out", type=Path)
     parser.add_argument("--tuners", nargs="+", choices=TUNERS, default=["racetune"])
-    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(DEVELOPMENT))
+    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(STANDARD))
     parser.add_argument("--seeds", nargs="+", type=int, default=range(1, 9))
     parser.add_argument("--scale", type=float, default=1, help="of the time budget")
     args = parser.parse_args()

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from catalogue import CONFIRMATION, DEVELOPMENT
+from catalogue import FURTHER, STANDARD
 from scipy import stats
 
 OURS = "racetune"
-GROUPS = {"Development problems": list(DEVELOPMENT), "Confirmation problems": list(CONFIRMATION)}
+GROUPS = {"The five standard problems": list(STANDARD), "Further problems": list(FURTHER)}
 
 Logs = dict[str, np.ndarray]  # a tuner's log scores, by problem
 

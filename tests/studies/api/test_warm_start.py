@@ -107,7 +107,7 @@ def test_the_command_names_it_and_gives_it_a_folder_of_its_own(earlier, tmp_path
 
 def test_no_best_value_is_claimed_where_nothing_ran():
     """A hump among the runs makes the model expect a valley far beyond them."""
-    tuner = Tuner(Space([Real("x", 0, 1)]), budget=1000, initial=[{"x": 0.8 + n / 200} for n in range(40)])
+    tuner = Tuner(Space([Real("x", 0, 1)]), budget=1000, initial=[{"x": 0.8 + n / 350} for n in range(70)])
     for run in list(iter(tuner.ask, None)):
         tuner.tell(run, -abs(run.config["x"] - 0.85))
     sensitivity = tuner.result().sensitivity
