@@ -11,6 +11,7 @@ from ..stream import Pair, Stream
 from ..times import UsualTimes
 
 _LARGEST_PASS = 0.11  # the share of the budget that a pass over the instances may cost
+_HOPELESS = 20  # runs on an instance, if none ran well
 _TIME_MARGIN = 1.3  # under a budget of time, where that cost is a guess
 _MEAN_OVER_MEDIAN = 1.1  # of the times on one instance
 
@@ -76,6 +77,16 @@ class Coverage:
     def open_traps(self, candidate: Candidate) -> list[Pair]:
         seen = self._seen(candidate)
         return [pair for pair in self.traps() if pair.instance.key not in seen]
+
+    def is_doomed(self, candidate: Candidate) -> bool:
+        """Whether it has yet to run on an instance that rejected many, and that nobody has survived."""
+        history = self._history
+        for trap in self.open_traps(candidate):
+            positions = [at for at, pair in history.pairs.items() if pair.instance.key == trap.instance.key]
+            outcomes = [history.outcomes[c.id][at] for at in positions for c in history.ran_on[at]]
+            if len(outcomes) >= _HOPELESS and not any(outcome.ran_well for outcome in outcomes):
+                return True
+        return False
 
     def _seen(self, candidate: Candidate) -> set[str]:
         pairs = self._history.pairs

@@ -10,6 +10,7 @@ from ..samplers.model.quality import QualityModel
 # In standard deviations, summed over two witnesses. Both flatter a newcomer that was chosen from many.
 _ENOUGH = 3.4
 _MOST_FROM_THE_MODEL = 4  # it is slow to believe that a lone configuration is good
+_FAR_SLOWER = 4  # times the holder's time on that pair, and its mean
 _NEAR_THE_CUTOFF = (
     10  # if that is at most so many of the holder's mean times, it too will reach it now and then
 )
@@ -53,6 +54,24 @@ def is_favoured(
         return bool((gains if history.goal_is_mean else np.sign(gains)).sum() > 0)
     modelled = min(special.ndtri(model.chance_of_beating(newcomer, holder)), _MOST_FROM_THE_MODEL)
     return bool(_direct_lead(gains, history.goal_is_mean) + modelled >= _ENOUGH)
+
+
+def doubts(history: History, winner: Candidate, holder: Candidate) -> list[str]:
+    """For the user: a sign that the winner's times have a tail which its few runs have not shown."""
+    shared = sorted(history.uncapped(winner) & history.uncapped(holder))
+    if not (history.cost_is_time and shared):
+        return []
+    own, others = np.array([[history.outcomes[c.id][at].time for at in shared] for c in (winner, holder)])
+    slowdowns = own / np.maximum(others, others.mean())
+    if slowdowns.max() < _FAR_SLOWER:
+        return []
+    row = int(slowdowns.argmax())
+    instance, runs = history.pairs[shared[row]].instance.name, len(history.outcomes[winner.id])
+    return [
+        f"The winner's times are uneven: on {instance} it took {own[row]:.3g}, where #{holder.id}, which you "
+        f"gave, took {others[row]:.3g}. Its {runs} runs may have missed rare time-outs. "
+        "Validate it on many more."
+    ]
 
 
 def _forgiving(history: History, costs: Costs) -> Costs:

@@ -40,7 +40,10 @@ class IteratedSchedule(Schedule):
         unraced = self._unraced() if self.elites else []
         while True:
             while not self.elites:
+                spent = history.spending.runs
                 yield from self._first_race(plan)
+                if not self.elites and history.spending.runs == spent:  # only the reserve is left
+                    raise self._all_rejected()
             stage = plan.next_stage(self._runs_for_races, len(self.elites), self._pairs_seen())
             if not (stage and (yield from self._later_race(stage, unraced))):
                 break

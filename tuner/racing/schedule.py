@@ -15,6 +15,7 @@ from ..samplers.model.quality import QualityModel
 from ..stream import Stream
 from .confirmation import DUEL, Confirmation
 from .coverage import Coverage
+from .evidence import doubts
 from .plan import usual_count
 from .proposer import Proposer
 from .race import RaceResult, Reserve
@@ -71,7 +72,8 @@ class Schedule(ABC):
     def remarks(self) -> list[str]:
         """What the user should know of how the search ended."""
         if not (obstacle := self._proposer.obstacle):
-            return []
+            holder = self._holder()
+            return doubts(self._history, self.elites[0], holder) if holder else []
         tried = counted(len(self._history.candidates), "configuration")
         return [
             f"The search stopped after {tried} and {counted(self._history.spending.runs, 'run')}. {obstacle}"
@@ -85,7 +87,8 @@ class Schedule(ABC):
         confirmation = Confirmation(
             self._history, self._stream, self._model, self._holder, ranking, self._spends_the_rest
         )
-        if (winner := (yield from confirmation.winner())) is None:
+        winner = yield from confirmation.winner()
+        if winner is None or self._coverage.is_doomed(winner):
             raise self._all_rejected()
         is_as_it_was = self.elites[:1] == [winner] and self._history.rejected.isdisjoint(
             c.id for c in self.elites

@@ -97,7 +97,7 @@ def test_a_first_race_that_rejects_everybody_is_not_the_end(race):
 
 def test_an_instance_that_rejects_everybody_is_named(race):
     with pytest.raises(WorkError, match="rejected for an infinite cost, on instance 2"):
-        race(Recording(lambda run: math.inf if run.instance.value == 2 else bowl(run)), 3000, instances=4)
+        race(Recording(lambda run: math.inf if run.instance.value == 2 else bowl(run)), 400, instances=4)
 
 
 @pytest.mark.parametrize("test", ["friedman", "t-test"])

@@ -58,13 +58,13 @@ def test_capping_keeps_the_default_schedule():
 
 
 def test_capping_saves_time_and_finds_the_optimum_all_the_same():
-    times = {}
-    for capping in (None, CAPPING):
-        settings = RaceSettings(cutoff=50, capping=capping)
-        tuning = race(target := solver(in_a_bowl), 300, sampler="model", race=settings)
-        assert miss(tuning.elites[0].config) < 0.05
-        times[capping] = spent(target)
-    assert times[CAPPING] < 0.75 * times[None]
+    def needs(run):
+        return 0.2 * math.exp(10 * miss(run.candidate.config)) * scatter(run, 0.3)
+
+    settings = RaceSettings(cutoff=500, capping=CAPPING)
+    tuning = race(target := solver(needs), 300, sampler="model", race=settings)
+    assert miss(tuning.elites[0].config) < 0.05
+    assert spent(target) < 0.85 * sum(min(500, needs(run)) for run in target.calls)
 
 
 @pytest.mark.parametrize("deterministic", [False, True])
@@ -157,3 +157,16 @@ def test_retries_keep_to_a_time_budget():
         fields = {"sampler": "model", "retries": 2, "race": RaceSettings(cutoff=10, penalty=10)}
         race(target := Recording(run), Budget(budget, "time"), **fields)
         assert spent(target) <= 1.02 * budget
+
+
+@pytest.mark.parametrize("slowest", [0.1, 6])
+def test_a_winner_with_uneven_times_gets_a_remark(slowest):
+    def needs(run):
+        return 1 if run.candidate.config["x"] > 0.7 else slowest if run.instance.value == 3 else 0.1
+
+    space = Space([Real("x", 0, 1, default=0.9), Real("y", 0, 1, default=0.5)])
+    tuning = race(solver(needs), 300, sampler="model", space=space, instances=12, deterministic=True)
+    assert tuning.elites[0].config["x"] <= 0.7
+    assert ["uneven: on instance 3 it took 6" in remark for remark in tuning.certainty.remarks] == [True] * (
+        slowest > 1
+    )

@@ -46,7 +46,7 @@ def test_a_measured_ablation_recovers_the_known_order(sign):
 
 
 def test_noise_yields_no_measured_claim():
-    space = Space([Real(name, 0, 1, default=0.5) for name in "abc"])
+    space = Space([Real(name, 0, 1) for name in "abc"])  # a default would win, and leave no ablation
     measurement = tuned(lambda config, *entry: noise(dict(config), entry), space).measure(600)
     assert not measurement.sweep_tests["matters"].any() and not measurement.sweeps["worse"].any()
     assert len(measurement.ablation) == 4 and measurement.ablation["gain"].isna().all()
