@@ -197,7 +197,8 @@ def test_a_tuning_that_has_stopped_can_still_be_opened(tmp_path):
     with pytest.raises(WorkError, match="rejected"):
         drive(lambda tuner=make(**options): tuner, tell=rejects_late)  # noqa: B008
     later = make(**options)
-    assert len(later.result().runs) > 90 and not later.result().finished
+    with pytest.raises(InputError, match="or being rejected"):  # it went back to every earlier one in vain
+        later.result()
     with pytest.raises(WorkError, match="rejected"):
         later.ask()
 
