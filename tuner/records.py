@@ -105,6 +105,7 @@ class MeasurementRecord(NamedTuple):
     fresh: bool  # whether the path was measured on other seeds than those that chose it
     maximize: bool
     by_ranks: bool
+    timeout_cost: float | None = None  # where the cost is a time; a failure costs more
 
 
 class BenchmarkRecord(NamedTuple):

@@ -94,10 +94,12 @@ class Experiment:
         choosing = testing if job.options.deterministic else self._pairs("choosing")
         self._runner.progress.begin("Measuring", plan.pairs * plan.configurations)
 
+        race = job.options.race
+        timeout_cost = race.timeout_cost if np.isfinite(race.timeout_cost) else None
+
         def order(rivals: list[Configuration]) -> Costs:
-            return standing(
-                penalised(self._costs(rivals, choosing), job.options.maximize), job.options.race.test_name
-            )
+            costs = penalised(self._costs(rivals, choosing), job.options.maximize, timeout_cost)
+            return standing(costs, race.test_name)
 
         path = ablation_path(job.space, source, best, order, plan.ablated) if source != best else []
         sweeps = [
@@ -114,7 +116,8 @@ class Experiment:
             runs=len(self._asked) + self._retries,
             fresh=not job.options.deterministic,
             maximize=job.options.maximize,
-            by_ranks=job.options.race.test_name == "friedman",
+            by_ranks=race.test_name == "friedman",
+            timeout_cost=timeout_cost,
         )
 
     def _pairs(self, purpose: str) -> SeededInstances:

@@ -115,14 +115,15 @@ class Measurement:
         return f"<Measurement: {counted(self.runs, 'run')} on the ablation and {sweeps}>"
 
     def _blocks(self, raw: CostRows | Floats) -> Floats:
-        costs = penalised(np.array(raw, float), self._kept.maximize)
+        costs = penalised(np.array(raw, float), self._kept.maximize, self._kept.timeout_cost)
         return np.array([costs[self._block_of == block].mean(axis=0) for block in range(self.blocks)])
 
 
-def penalised(costs: Floats, maximize: bool) -> Floats:
-    """To be minimised, and with each failure costing more than all else in its row."""
+def penalised(costs: Floats, maximize: bool, timeout_cost: float | None = None) -> Floats:
+    """To be minimised, and with each failure costing more than a time-out and all else in its row."""
     costs = -costs if maximize else costs.copy()
     for row in costs:
         if (failed := ~np.isfinite(row)).any():
-            row[failed] = 0.0 if failed.all() else failure_penalty(row[~failed].min(), row[~failed].max())
+            others = np.append(row[~failed], [] if timeout_cost is None else timeout_cost)
+            row[failed] = failure_penalty(others.min(), others.max()) if others.size else 0.0
     return costs

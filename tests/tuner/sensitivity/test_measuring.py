@@ -5,7 +5,7 @@ from scipy import stats
 from racetune import Categorical, InputError, Integer, Real, Space, tune
 from racetune.tuner.records import MeasurementRecord, Sweep
 from racetune.tuner.sensitivity.ablation import ablation_path, within
-from racetune.tuner.sensitivity.measurement import Measurement
+from racetune.tuner.sensitivity.measurement import Measurement, penalised
 from tuning_kit import noise
 
 WEIGHTS = {"third": 2, "first": 8, "idle": 0, "second": 4, "fourth": 1}
@@ -137,3 +137,8 @@ def test_changes_that_are_allowed_only_together_make_one_step():
 def test_a_default_outside_its_range_gives_way_to_the_tuned_value():
     space = Space([Integer("a", 1, 5), Categorical("b", ["x", "y"])])
     assert within(space, {"a": 80, "b": "x"}, {"a": 3, "b": "y"}) == {"a": 3, "b": "x"}
+
+
+def test_a_crash_costs_more_than_a_time_out_that_no_rival_had():
+    costs = penalised(np.array([[1.0, np.nan], [np.nan, np.nan]]), maximize=False, timeout_cost=50)
+    assert costs[0, 0] == 1 and (costs.ravel()[1:] > 50).all()
