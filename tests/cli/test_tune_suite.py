@@ -67,10 +67,10 @@ def test_the_same_command_repeats_the_summary_from_the_store(unbroken):
     done = run_command(*SMALL, cwd=folder)
     # So few runs may or may not show a gain.
     kept_the_default = "nothing_better" in [warning["kind"] for warning in answer["warnings"]]
-    verdict = ["found nothing better"] if kept_the_default else ["Tuned R+", "p-value"]
+    verdict = [] if kept_the_default else ["Tuned R+", "p-value"]
     for words in ("Default", "Tuned", "I_str", *verdict, "best.json", "runs.csv", "store.sqlite"):
         assert words in done.stdout
-    assert answer["validation"]["verdict"] in " ".join(done.stdout.split())
+    assert answer["validation"]["verdict"].rstrip(".") in " ".join(done.stdout.split())
     assert stored_runs(folder / answer["out"]) == before
 
 

@@ -107,9 +107,10 @@ def test_figures_come_by_name(full):
 
 
 def test_on_pure_noise_the_report_claims_nothing(tmp_path, opened):
-    tuned(lambda config, *entry: noise(dict(config), entry), PLANE, tmp_path, 400, validation_runs=3)
+    tuning = tuned(lambda config, *entry: noise(dict(config), entry), PLANE, tmp_path, 400, validation_runs=3)
     seen = opened(tmp_path / "report.html")
-    assert "No gain is shown" in seen.text and "No parameter is shown to matter" in seen.text
+    verdict = "found nothing better" if tuning.best == tuning.default else "No gain is shown"
+    assert verdict in seen.text and "No parameter is shown to matter" in seen.text
     assert not {"importance", "effects-1", "ablation"} & set(seen.figures)
     assert not any(
         claim in seen.text for claim in ("significantly better", "clear effect", "still improving")
