@@ -71,6 +71,11 @@ class History:
         return 0 if self.is_out_of_time else self.budget.runs_left(self.spending)
 
     @property
+    def runs_in_all(self) -> float:
+        """Those spent and those left. Only a budget in runs fixes it."""
+        return self.spending.runs + self.runs_left
+
+    @property
     def is_spent(self) -> bool:
         """Whether it is certain that no more runs can be paid for. `runs_left` may be only an estimate."""
         return self.is_out_of_time or (self.budget.unit == "runs" and self.runs_left < 1)

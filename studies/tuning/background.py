@@ -32,7 +32,7 @@ class Background:
         if not (finished or history.leaders()):
             raise InputError(
                 "This tuning has no results yet: no configuration has run without failing or being rejected. "
-                "Let it go on."
+                "Let it go on or, if it has ended, mend the target so that some run on every instance."
             )
         spending: dict[str, tuple[int, float]] = {}
         for run in sorted(stored, key=lambda run: run.result.clock):

@@ -105,6 +105,7 @@ class Dispatcher:
         batch = self._batches.pop(key)
         for retry in batch.add(run, result, self._affordable_retries(batch, result)):
             self.history.spending.runs += 1
+            self._spare_calls -= 1
             self._enqueue(retry, batch)
             self.queue.move_to_end(retry.key, last=not self._options.asynchronous)
         if batch.is_complete:

@@ -166,7 +166,7 @@ class Driver(RunSource):
         if self.done and not self._is_answered:
             self._keep_answer()
         elif history.budget.unit != "runs" and history.runs_left < math.inf:
-            self._progress.expect(history.spending.runs + int(history.runs_left))
+            self._progress.expect(int(history.runs_in_all))
 
     def _keep_races(self) -> None:
         ended = self._dispatcher.ended_races

@@ -20,6 +20,7 @@ from .coverage import Coverage, one_of_each_instance, stratified
 _SMALLEST = 6  # pairs
 _FEWEST_TIES = 6  # runs that all tie, after which a pair counts as uninformative
 _UNINFORMATIVE_SHARE = 0.02  # of the runs that a typical pair gets
+_EVEN_FROM = 60  # runs per instance, from which all informative instances get equal shares
 _SHUFFLING = 0.3  # of the order for the final race; 0 would sort it strictly
 # How far a pair's earlier runs count against giving it more. If they counted fully, newcomers would get only
 # the newest pairs, and could not be compared with earlier configurations.
@@ -31,11 +32,11 @@ _MOST_BREAKING = 4  # pairs of failures and time-outs that open the final race; 
 
 
 class Allocation:
-    def __init__(self, history: History, stream: Stream, model: QualityModel) -> None:
+    def __init__(self, history: History, stream: Stream, model: QualityModel, coverage: Coverage) -> None:
         self._model = model
         self._history = history
         self._stream = stream
-        self._coverage = Coverage(history, stream)
+        self._coverage = coverage
 
     def trials(self, wanted: Sequence[tuple[Candidate, int]], rng: np.random.Generator) -> list[Trial]:
         """For each candidate, that many pairs that are new to it, or as many as there are.
@@ -85,12 +86,20 @@ class Allocation:
         )
 
     def _shares(self, pairs: Sequence[Pair]) -> NDArray[np.float64]:
-        """Runs go where they tell most. A mean, though, needs all instances in their true proportions."""
-        sharpness = {} if self._history.goal_is_mean else self._model.sharpness()
+        """While runs are few, they go where they tell most.
+
+        That favours the instances which agree with the model, and so neglects those on which its leaders are
+        weak. So the preference fades as the runs grow, and a mean, which needs true proportions, has none.
+        """
+        history = self._history
+        power = 2 * max(0.0, 1 - history.spending.runs / (_EVEN_FROM * self._stream.instances))
+        sharpness = self._model.sharpness() if power and not history.goal_is_mean else {}
         return np.array(
             [
-                _UNINFORMATIVE_SHARE if self._is_uninformative(e) else sharpness.get(e.instance.key, 1.0) ** 2
-                for e in pairs
+                _UNINFORMATIVE_SHARE
+                if self._is_uninformative(p)
+                else sharpness.get(p.instance.key, 1) ** power
+                for p in pairs
             ]
         )
 

@@ -28,6 +28,7 @@ class Confirmation:
         history: History,
         stream: Stream,
         model: QualityModel,
+        coverage: Coverage,
         holder: Callable[[], Candidate | None],
         finalists: Sequence[Candidate],
         spends_the_rest: bool,
@@ -36,7 +37,7 @@ class Confirmation:
         self._history = history
         self._stream = stream
         self._model = model
-        self._coverage = Coverage(history, stream)
+        self._coverage = coverage
         self._holder = holder
         self._finalists = finalists
         self._spends_the_rest = spends_the_rest

@@ -28,8 +28,7 @@ class Coverage:
 
     def is_affordable(self) -> bool:
         """Whether the budget allows a pass over all instances."""
-        runs = self._history.spending.runs + self._history.runs_left
-        return affords_a_pass(self._stream.instances * self._price(), runs)
+        return affords_a_pass(self._stream.instances * self._price(), self._history.runs_in_all)
 
     def pass_price(self) -> int:
         """The runs to keep back for a whole pass; 0 if the budget allows none."""
@@ -73,6 +72,10 @@ class Coverage:
             for pair in self.breaking()
             if any(map(self._history.has_run_well, self._rejected_on(pair.position)))
         ]
+
+    def rejecting(self) -> list[Pair]:
+        """Those of them that rejected any configuration."""
+        return [pair for pair in self.breaking() if self._rejected_on(pair.position)]
 
     def open_traps(self, candidate: Candidate) -> list[Pair]:
         seen = self._seen(candidate)

@@ -16,9 +16,13 @@ _NEAR_THE_CUTOFF = (
 )
 
 
+def _shared_pairs(history: History, first: Candidate, second: Candidate) -> list[int]:
+    """Those on which the real costs of both are known."""
+    return sorted(history.uncapped(first) & history.uncapped(second))
+
+
 def shared_costs(history: History, first: Candidate, second: Candidate) -> Costs:
-    """A row for each pair on which the real costs of both are known."""
-    return history.table([first, second], sorted(history.uncapped(first) & history.uncapped(second)))
+    return history.table([first, second], _shared_pairs(history, first, second))
 
 
 def has_higher_mean(history: History, newcomer: Candidate, holder: Candidate) -> bool:
@@ -33,7 +37,7 @@ def loses_by_mishaps(history: History, newcomer: Candidate, holder: Candidate) -
     came up among all the newcomer's runs.
     """
     own = history.uncapped(newcomer)
-    if not (history.goal_is_mean and (shared := sorted(own & history.uncapped(holder)))):
+    if not (history.goal_is_mean and (shared := _shared_pairs(history, newcomer, holder))):
         return False
     costs = _forgiving(history, history.table([newcomer, holder], shared))
     is_mishap = np.array([newcomer.id in history.mishaps.get(position, ()) for position in shared])
@@ -58,7 +62,7 @@ def is_favoured(
 
 def doubts(history: History, winner: Candidate, holder: Candidate) -> list[str]:
     """For the user: a sign that the winner's times have a tail which its few runs have not shown."""
-    shared = sorted(history.uncapped(winner) & history.uncapped(holder))
+    shared = _shared_pairs(history, winner, holder)
     if not (history.cost_is_time and shared):
         return []
     own, others = np.array([[history.outcomes[c.id][at].time for at in shared] for c in (winner, holder)])

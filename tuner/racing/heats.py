@@ -115,13 +115,13 @@ class HeatSchedule(Schedule):
 
     @cached_property
     def _allocation(self) -> Allocation:
-        return Allocation(self._history, self._stream, self._model)
+        return Allocation(self._history, self._stream, self._model, self._coverage)
 
     @property
     def _plan(self) -> HeatPlan:
         """Fixed for a budget in runs; otherwise it follows the estimate of the runs."""
         history = self._history
-        runs = max(1, history.spending.runs + history.runs_left)
+        runs = max(1, history.runs_in_all)
         owed = self._coverage.pass_price() * _passes(self._job)
         plan = HeatPlan.of(self._settings, runs, self._stream.length, history.cost_is_time, owed)
         earlier_budgets = max((race.runs for race in history.races if race.iteration is None), default=0)

@@ -85,7 +85,13 @@ class Schedule(ABC):
             final.survivors if final else [*self.elites, *(c for c in self.finalists if c not in self.elites)]
         )
         confirmation = Confirmation(
-            self._history, self._stream, self._model, self._holder, ranking, self._spends_the_rest
+            self._history,
+            self._stream,
+            self._model,
+            self._coverage,
+            self._holder,
+            ranking,
+            self._spends_the_rest,
         )
         winner = yield from confirmation.winner()
         if winner is None or self._coverage.is_doomed(winner):
@@ -116,8 +122,7 @@ class Schedule(ABC):
     def _reserve(self, contenders: Sequence[Candidate]) -> float:
         """The runs that a race must leave for the confirmation of its winner."""
         history = self._history
-        runs = history.spending.runs + history.runs_left
-        duel = int(min(DUEL, _DUEL_SHARE * runs)) if self._may_need_a_duel(contenders) else 0
+        duel = int(min(DUEL, _DUEL_SHARE * history.runs_in_all)) if self._may_need_a_duel(contenders) else 0
         watches_mishaps = history.goal_is_mean and self._job.starters and self._coverage.is_affordable()
         owed = self._coverage.owed(contenders)
         for_holder = self._owed_to_the_holder(owed) if self._job.starters else 0
@@ -202,22 +207,19 @@ class Schedule(ABC):
                 raise self._all_rejected()
             return
         self._iterations, planned = turn or (self._iterations, self._iterations)
+        survivors = {candidate.id for candidate in result.survivors}
         record = RaceRecord(
             iteration=turn and self._iterations,
             entrants=[candidate.id for candidate in result.entrants],
             pairs=[(pair.instance.key, pair.seed) for pair in result.pairs],
-            eliminated={
-                id: step
-                for id, step in result.eliminated.items()
-                if id not in {c.id for c in result.survivors}
-            },
+            eliminated={id: step for id, step in result.eliminated.items() if id not in survivors},
             elites=[elite.id for elite in self.elites],
             runs=history.spending.runs,
         )
         yield RaceEnd(record, planned, len(result.survivors))
 
     def _all_rejected(self) -> WorkError:
-        names = [pair.instance.name for pair in self._coverage.breaking()]
+        names = [pair.instance.name for pair in self._coverage.rejecting()]
         where = f", on {listed(names, 5)}" if self._stream.instances > 1 and names else ""
         return WorkError(
             f"Every configuration was rejected for an infinite cost{where}. "
