@@ -1,4 +1,4 @@
-"""Tests of two algorithms. Lower values are better, and every p-value is two-sided."""
+"""Tests of two algorithms. Lower values are better, and p-values are two-sided unless stated."""
 
 import math
 from dataclasses import dataclass
@@ -10,18 +10,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError, unknown
 from .ranking import Floats, difference, rank
+from .signed_rank_conventions import OTHER_TOOLS, signed_ranks, subsets_up_to
 
-CONVENTIONS = ("standard", "lacroix2014")
+CONVENTIONS = ("standard", "lacroix2014", *OTHER_TOOLS)
 _LARGEST_EXACT = 50
 
 
 @dataclass(frozen=True)
 class WilcoxonResult:
     r_plus: float
-    """The ranks of the problems on which `a` is better, plus half the ranks of the zeros."""
+    """The ranks of the problems on which `a` is better, plus half those of zeros that are shared."""
     r_minus: float
     n: int
-    """The differences ranked: all of them, less one if the number of zeros is odd."""
+    """The differences ranked. By default all of them, less one if the number of zeros is odd."""
     zeros: int
     p: float
     method: Literal["exact", "normal"]
@@ -48,7 +49,10 @@ def wilcoxon(a: ArrayLike, b: ArrayLike, *, convention: str = "standard") -> Wil
     """Wilcoxon's signed-rank test on paired results, as Demšar (2006) defines it.
 
     Zero differences are ranked and shared between R+ and R−; one is dropped if their number is odd. p is
-    exact up to 50 differences, and normal without corrections above. scipy follows other conventions.
+    exact up to 50 differences, and normal without corrections above.
+
+    The conventions "scipy", "pratt", "zsplit", "r" and "aeon" give the p-values of those tools. Like them,
+    they subtract in binary, and so miss some ties. aeon's p is one-sided: that `a` is better.
 
     `convention="lacroix2014"` reproduces the tables of Lacroix, Molina and Herrera (2014): R− is too large
     by half the number of zeros when that is odd and at least 3, and an exact p of 0.2 or more gives way to
@@ -58,6 +62,11 @@ def wilcoxon(a: ArrayLike, b: ArrayLike, *, convention: str = "standard") -> Wil
         raise unknown("Wilcoxon convention", convention, CONVENTIONS)
     gains = paired_gains(a, b)
     zeros = int(np.count_nonzero(gains == 0))
+    if convention in OTHER_TOOLS:
+        with np.errstate(over="ignore", invalid="ignore"):  # two like infinities
+            binary = np.where(gains == 0, 0.0, _sample(b) - _sample(a))
+        r_plus, r_minus, n, p, method = signed_ranks(binary, OTHER_TOOLS[convention])
+        return WilcoxonResult(r_plus, r_minus, n, zeros, p, method)
     kept_zeros = zeros - zeros % 2
     gains = gains[gains != 0]
     ranks = rank(np.abs(gains)) + kept_zeros
@@ -143,9 +152,4 @@ def _sample(values: ArrayLike) -> Floats:
 
 @cache
 def _subsets_up_to(n: int) -> NDArray[np.int64]:
-    """Element t counts the subsets of {1, …, n} whose sum is at most t."""
-    counts = np.zeros(n * (n + 1) // 2 + 1, dtype=np.int64)
-    counts[0] = 1
-    for member in range(1, n + 1):
-        counts[member:] = counts[member:] + counts[:-member]
-    return counts.cumsum()
+    return subsets_up_to(range(1, n + 1))

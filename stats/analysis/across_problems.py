@@ -12,6 +12,7 @@ from ..procedures import omnibus
 from ..procedures.adjustments import adjust
 from ..procedures.all_pairs import adjust_pairs, critical_difference
 from ..procedures.estimates import bayesian_signed_rank, contrasts
+from ..procedures.posthoc import conover, nemenyi
 from ..ranking import Floats, difference
 from ..reading.results import Results
 from .findings import AllPairs, Analysis, RankPair, WilcoxonPair
@@ -19,6 +20,11 @@ from .plan import TESTS, Plan
 
 
 def analyse(results: Results, plan: Plan) -> Analysis:
+    if plan.kruskal_wallis and not results.has_runs:
+        raise InputError(
+            "Kruskal-Wallis and Dunn's test compare runs, but there is one result per problem. Give a row "
+            "per run, or use Friedman's test, which is the default."
+        )
     names, losses = results.algorithms, _losses(results, plan)
     matrix = np.column_stack(list(losses.values()))
     friedman = chosen = omnibus.friedman(matrix, tie_correction=plan.tie_correction)
@@ -44,8 +50,15 @@ def analyse(results: Results, plan: Plan) -> Analysis:
     rivals = [name for name in ranks if name != control]
     against_control = [(control, rival) for rival in rivals]
     z, p = _z_tests(against_control, ranks, chosen.standard_error)
-    adjusted = {method: adjust(p, method, plan.alpha) for method in plan.posthoc}
-    posthoc = sorted(_rank_pairs(against_control, ranks, z, p, adjusted, level), key=lambda pair: -pair.z)
+    t, conover_p = _conover(against_control, losses) if tests and "conover" in plan.posthoc else (z, p)
+    adjusted = {
+        method: adjust(conover_p, "holm") if method == "conover" else adjust(p, method, plan.alpha)
+        for method in plan.posthoc
+    }
+    posthoc = _rank_pairs(against_control, ranks, z, p, adjusted, level)
+    if plan.posthoc[0] == "conover":
+        posthoc = _with_t(posthoc, t, conover_p)
+    posthoc.sort(key=lambda pair: -pair.z)
     if plan.contrasts:
         _require_finite(results, "Contrast estimation")
     return Analysis(
@@ -81,20 +94,24 @@ def compare_all_pairs(analysis: Analysis) -> AllPairs:
     level = plan.alpha if analysis.may_claim else 0.0
     pairs = list(combinations(ranks, 2))
     z, p = _z_tests(pairs, ranks, analysis.standard_error)
+    losses = _losses(analysis.results, plan)
     signed: Sequence[WilcoxonPair] = ()
     if "wilcoxon-holm" in methods:
-        signed = (
-            _wilcoxon_pairs(pairs, _losses(analysis.results, plan), plan, level)
-            if k > 2
-            else analysis.wilcoxon
-        )
-    adjusted = {
-        method: np.array([s.p_adjusted for s in signed])
-        if method == "wilcoxon-holm"
-        else adjust_pairs(z, p, k, method)
-        for method in methods
-    }
-    rows = _rank_pairs(pairs, ranks, z, p, adjusted, level)
+        signed = _wilcoxon_pairs(pairs, losses, plan, level) if k > 2 else analysis.wilcoxon
+    t, conover_p = _conover(pairs, losses) if "conover" in methods else (z, p)
+
+    def adjusted_by(method: str) -> Floats:
+        if method == "wilcoxon-holm":
+            return np.array([pair.p_adjusted for pair in signed])
+        if method == "conover":
+            return adjust(conover_p, "holm")
+        if method == "nemenyi" and plan.test == "friedman":  # scikit-posthocs knows no other ranks
+            return nemenyi(np.column_stack([losses[name] for name in ranks]))[np.triu_indices(k, 1)]
+        return adjust_pairs(z, p, k, method)
+
+    rows = _rank_pairs(pairs, ranks, z, p, {method: adjusted_by(method) for method in methods}, level)
+    if methods[0] == "conover":
+        rows = _with_t(rows, t, conover_p)
     if methods[0] == "wilcoxon-holm":  # its winner need not be the one with the better mean rank
         rows = [replace(row, better=pair.better) for row, pair in zip(rows, signed, strict=True)]
     widths = {m: critical_difference(m, k, analysis.standard_error, plan.alpha) for m in methods}
@@ -124,6 +141,18 @@ def _z_tests(pairs: list[tuple[str, str]], ranks: dict[str, float], error: float
     # Mean ranks are fractions: rounding makes equal gaps between them equal floats.
     z = np.abs(difference([ranks[a] for a, _ in pairs], [ranks[b] for _, b in pairs])) / error
     return z, np.array([normal_p(value) for value in z])
+
+
+def _conover(pairs: list[tuple[str, str]], losses: dict[str, Floats]) -> tuple[Floats, Floats]:
+    """t and p of each pair."""
+    columns = {name: j for j, name in enumerate(sorted(losses))}
+    found = conover(np.column_stack([losses[name] for name in columns]))
+    cells = [columns[a] for a, _ in pairs], [columns[b] for _, b in pairs]
+    return found.statistic[cells], found.p[cells]
+
+
+def _with_t(rows: list[RankPair], t: Floats, p: Floats) -> list[RankPair]:
+    return [replace(row, t=float(t[i]), p=float(p[i])) for i, row in enumerate(rows)]
 
 
 def _rank_pairs(

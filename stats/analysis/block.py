@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .across_problems import compare_all_pairs
-from .findings import AllPairs, Analysis, RunCell
+from .findings import AllPairs, Analysis, RunCell, RunRanking
 from .per_problem import compare_runs
-from .power import too_few_problems, too_few_runs
+from .power import liberal_choices, too_few_for_dunn, too_few_problems, too_few_runs
+from .within_problems import rank_runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +25,40 @@ class Block:
         return compare_runs(self.analysis)
 
     @cached_property
+    def run_rankings(self) -> list[RunRanking]:
+        """One for each problem, or none if Kruskal-Wallis is not wanted."""
+        is_wanted = self.runs_decide or self.analysis.plan.kruskal_wallis
+        problems = range(len(self.analysis.results.problems)) if is_wanted else ()
+        return [rank_runs(self.analysis, problem) for problem in problems]
+
+    @cached_property
     def warnings(self) -> list[str]:
-        return too_few_problems(self.analysis) + (too_few_runs(self.analysis) if self.shows_runs else [])
+        found = []
+        if self.shows_across_problems:
+            found += too_few_problems(self.analysis) + liberal_choices(self.analysis)
+        found += too_few_for_dunn(self.run_rankings, self.analysis.plan.alpha)
+        return found + (too_few_runs(self.analysis) if self.shows_runs else [])
+
+    @property
+    def runs_decide(self) -> bool:
+        """Whether the verdict is that of Kruskal-Wallis and Dunn's test, as there is a single problem."""
+        results = self.analysis.results
+        is_wanted = len(results.algorithms) > 2 or self.analysis.plan.kruskal_wallis
+        return results.has_runs and len(results.problems) == 1 and is_wanted
+
+    @property
+    def shows_across_problems(self) -> bool:
+        """Tests across problems say nothing of a single one, so there they are shown only on request."""
+        plan = self.analysis.plan
+        return not self.runs_decide or any(
+            [
+                plan.test != "friedman",
+                plan.wilcoxon != "standard",
+                "conover" in plan.posthoc,
+                plan.all_pairs,
+                plan.sign_test,
+            ]
+        )
 
     @property
     def shows_pairs(self) -> bool:
@@ -39,6 +72,10 @@ class Block:
 
     @property
     def setting(self) -> str:
-        """What every caption ends with."""
+        """What every caption ends with. Beside ranks, a bare direction would seem to be theirs."""
+        return f"({self.size}; in the results, {self.analysis.plan.direction})"
+
+    @property
+    def size(self) -> str:
         n, k = self.analysis.results.values.shape
-        return f"({self.group}{'; ' * bool(self.group)}N = {n}, k = {k}, {self.analysis.plan.direction})"
+        return f"{self.group}{'; ' * bool(self.group)}N = {n}, k = {k}"

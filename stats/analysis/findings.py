@@ -21,6 +21,8 @@ class RankPair:
     adjusted: dict[str, float]
     """By method. The first decides."""
     better: str | None
+    t: float | None = None
+    """Conover's statistic, when his test decides. `p` is then that of `t`, not of `z`."""
 
     @property
     def p_adjusted(self) -> float:
@@ -41,6 +43,18 @@ class AllPairs:
     method: str
     pairs: tuple[RankPair, ...]
     critical_differences: dict[str, float]
+
+
+@dataclass(frozen=True)
+class RunRanking:
+    """Kruskal-Wallis and Dunn's test on the runs of one problem."""
+
+    problem: str
+    ranks: dict[str, float]
+    """The mean rank of each algorithm's runs among all runs, best first."""
+    runs: dict[str, int]
+    test: Omnibus
+    pairs: tuple[RankPair, ...]
 
 
 @dataclass(frozen=True)
@@ -82,6 +96,11 @@ class Analysis:
     @property
     def rivals(self) -> list[str]:
         return [name for name in self.test_ranks if name != self.control]
+
+    @property
+    def conover_df(self) -> int:
+        n, k = self.results.values.shape
+        return (n - 1) * (k - 1)
 
     def column(self, algorithm: str) -> int:
         return self.results.algorithms.index(algorithm)

@@ -4,13 +4,23 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from numbers import Real
+from typing import TypedDict
 
 from ..._errors import InputError, unknown
+from ..procedures.adjustments import CONTROL_METHODS, POSTHOC_METHODS
+from ..procedures.all_pairs import PAIR_METHODS
 
 TESTS = {"friedman": "Iman-Davenport", "aligned-friedman": "Aligned Friedman", "quade": "Quade"}
 """Each kind of ranking, and the omnibus test that must reject before its post-hoc tests count."""
 
-_SPELLINGS = {"aligned": "aligned-friedman", "bonferroni": "bonferroni-dunn", "bergmann": "bergmann-hommel"}
+_SPELLINGS = {
+    "aligned": "aligned-friedman",
+    "bonferroni": "bonferroni-dunn",
+    "bergmann": "bergmann-hommel",
+    "conover-holm": "conover",
+    "kruskal": "kruskal-wallis",
+    "wilcox": "scipy",
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,8 @@ class Plan:
     per_problem: bool
     aggregate: str
     floor: float | None
+    kruskal_wallis: bool = False
+    """Whether it was asked for. The runs of a single problem get it unasked."""
 
     def __post_init__(self) -> None:
         if not (isinstance(self.alpha, Real) and 0 < self.alpha < 1):
@@ -41,10 +53,34 @@ class Plan:
             raise InputError(f"floor must be a finite number, such as 1e-8, not {self.floor!r}.")
         if self.floor is not None and self.maximize:
             raise InputError("--floor is for errors, of which lower is better. Leave out it or --maximize.")
+        if "conover" in self.posthoc + self.all_pairs and self.test != "friedman":
+            raise InputError(f"Conover's test follows Friedman's. Leave out it or --test {self.test}.")
 
     @property
     def direction(self) -> str:
         return f"{'higher' if self.maximize else 'lower'} is better"
+
+
+class ChosenTests(TypedDict):
+    test: str
+    posthoc: tuple[str, ...]
+    all_pairs: tuple[str, ...]
+    kruskal_wallis: bool
+
+
+def chosen_tests(test: str, posthoc: tuple[str, ...], all_pairs: tuple[str, ...]) -> ChosenTests:
+    """The fields of a `Plan` that these options set. Naming Kruskal-Wallis or Dunn's test asks for both."""
+    test = choice("test", test, [*TESTS, "kruskal-wallis"])
+    if posthoc == ("all",):
+        posthoc = ("holm", *CONTROL_METHODS)
+    posthoc = several("post-hoc method", posthoc, [*POSTHOC_METHODS, "dunn"])
+    all_pairs = several("method for all pairs", all_pairs, [*PAIR_METHODS, "dunn"])
+    return ChosenTests(
+        test=test if test in TESTS else "friedman",
+        posthoc=tuple(method for method in posthoc if method != "dunn") or ("holm",),
+        all_pairs=tuple(method for method in all_pairs if method != "dunn"),
+        kruskal_wallis=test == "kruskal-wallis" or "dunn" in posthoc + all_pairs,
+    )
 
 
 def choice(kind: str, given: str, choices: Collection[str]) -> str:

@@ -1,14 +1,17 @@
-"""Warnings that a test could not have rejected, whatever the results."""
+"""Warnings that a test could not have rejected, whatever the results, or that it rejects too readily."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..formatting import counted, format_p, listed
-from ..pairwise import WilcoxonResult, normal_p, rank_sum, signed_rank_p
+from ..pairwise import normal_p, rank_sum, signed_rank_p, wilcoxon
 from ..procedures import omnibus
 from ..procedures.adjustments import CONTROL_METHODS, adjust
-from .findings import Analysis
+from ..procedures.posthoc import dunn
+from ..signed_rank_conventions import OTHER_TOOLS, is_one_sided
+from .findings import Analysis, RunRanking, WilcoxonPair
 
 _ALWAYS_ENOUGH = 1000
 
@@ -24,12 +27,16 @@ def too_few_problems(analysis: Analysis) -> list[str]:
                 f"so it cannot reject at α = {alpha:g}."
             )
 
+    least = {pair.b: _least_p(analysis, pair) for pair in analysis.wilcoxon}
     unanimous = signed_rank_p(0, n)[0]
+    if analysis.plan.wilcoxon in OTHER_TOOLS:  # their correction for ties can give a smaller p than no ties
+        untied = wilcoxon(np.zeros(n), np.arange(1, n + 1), convention=analysis.plan.wilcoxon)
+        unanimous = min(untied.p, *least.values())
     if unanimous >= alpha:
         check("the Wilcoxon test", unanimous)
     else:
         check("the Wilcoxon test with Holm's adjustment", min(1.0, unanimous * (k - 1)))
-    tied = [pair.b for pair in analysis.wilcoxon if unanimous < alpha <= _least_p(pair.result)]
+    tied = [rival for rival, p in least.items() if unanimous < alpha <= p]
     if tied:
         warnings.append(
             f"Too few problems on which {analysis.control} differs from {listed(tied, 8)}: the Wilcoxon test "
@@ -41,7 +48,8 @@ def too_few_problems(analysis: Analysis) -> list[str]:
         )
     if k > 2 and n < _ALWAYS_ENOUGH:
         method = analysis.plan.posthoc[0]
-        check(f"the {CONTROL_METHODS[method]} post-hoc test", _least_posthoc_p(analysis, method))
+        if method != "conover":  # whose p has no lower bound
+            check(f"the {CONTROL_METHODS[method]} post-hoc test", _least_posthoc_p(analysis, method))
         # The χ² and F curves are approximations, which can promise more than so few rankings hold.
         check("an exact test of the ranks", math.exp((1 - n) * math.lgamma(k + 1)))
     return warnings
@@ -60,8 +68,51 @@ def too_few_runs(analysis: Analysis) -> list[str]:
     ]
 
 
-def _least_p(result: WilcoxonResult) -> float:
+def too_few_for_dunn(rankings: Sequence[RunRanking], alpha: float) -> list[str]:
+    """Judged on the problem with the fewest runs, as if no two algorithms' runs overlapped."""
+    if not rankings:
+        return []
+    fewest = min(rankings, key=lambda ranking: sum(ranking.runs.values()))
+    if any(pair.better for pair in fewest.pairs):
+        return []
+    *middle, second, largest = sorted(fewest.runs.values())
+    sizes = [largest, *middle, second]  # the largest samples lie farthest apart
+    p = dunn(np.split(np.arange(float(sum(sizes))), np.cumsum(sizes[:-1]))).p
+    method = next(iter(fewest.pairs[0].adjusted))
+    smallest = float(adjust(p[np.triu_indices(len(sizes), 1)], method, alpha).min())
+    if smallest < alpha:
+        return []
+    return [
+        f"Too few runs for Dunn's test on problem {fewest.problem}: with {sum(sizes)} in all its smallest "
+        f"possible adjusted p without ties is {format_p(smallest)}, so it cannot reject at α = {alpha:g}."
+    ]
+
+
+def liberal_choices(analysis: Analysis) -> list[str]:
+    plan, warnings = analysis.plan, []
+    if is_one_sided(plan.wilcoxon):
+        warnings.append(
+            "Wilcoxon's p is one-sided, as in aeon. Unless the direction was chosen before the results were "
+            "seen, it claims differences up to twice as often as α allows."
+        )
+    if "conover" in plan.posthoc + plan.all_pairs and analysis.omnibus and _has_one_order(analysis):
+        warnings.append(
+            "Every problem gives the same order, so Conover's test has no variance, and its p is 0 however "
+            "small N is. Quote Holm's test instead."
+        )
+    return warnings
+
+
+def _has_one_order(analysis: Analysis) -> bool:
+    return math.isinf(omnibus.iman_davenport(analysis.results.values, tie_correction=True).statistic)
+
+
+def _least_p(analysis: Analysis, pair: WilcoxonPair) -> float:
     """The p-value if every difference that is not zero had the same sign."""
+    if analysis.plan.wilcoxon in OTHER_TOOLS:
+        both = analysis.results.values[:, [analysis.column(pair.a), analysis.column(pair.b)]]
+        return wilcoxon(both.min(axis=1), both.max(axis=1), convention=analysis.plan.wilcoxon).p
+    result = pair.result
     zeros = result.zeros - result.zeros % 2
     return signed_rank_p(zeros * (zeros + 1) / 4, result.n)[0]
 

@@ -22,6 +22,8 @@ CONTROL_METHODS = {
     "rom": "Rom",
     "li": "Li",
 }
+POSTHOC_METHODS = {**CONTROL_METHODS, "conover": "Conover-Holm"}
+"""The adjustments of the z test, and Conover's t test with Holm's adjustment."""
 _IN_STATSMODELS = {
     "bonferroni-dunn": "bonferroni",
     "holland": "holm-sidak",

@@ -22,6 +22,7 @@ PAIR_METHODS = {
     "shaffer": "Shaffer",
     "bergmann-hommel": "Bergmann-Hommel",
     "wilcoxon-holm": "Wilcoxon-Holm",
+    "conover": "Conover-Holm",
 }
 MOST_FOR_BERGMANN_HOMMEL = 11
 
@@ -38,7 +39,7 @@ def adjust_pairs(z: Floats, p: Floats, k: int, method: str) -> Floats:
     """Adjusted p-values by one of the `PAIR_METHODS` that work on mean ranks."""
     match method:
         case "nemenyi":
-            return np.clip([_range_tail(value * math.sqrt(2), k) for value in z], p, 1.0)
+            return np.clip([range_tail(value * math.sqrt(2), k) for value in z], p, 1.0)
         case "nemenyi-bonferroni":
             return adjust(p, "bonferroni-dunn")
         case "shaffer":
@@ -54,13 +55,13 @@ def critical_difference(method: str, k: int, standard_error: float, alpha: float
     if method == "nemenyi":
         from scipy.optimize import bisect
 
-        quantile = np.asarray(bisect(lambda q: _range_tail(q, k) - alpha, 0.0, 60.0))
+        quantile = np.asarray(bisect(lambda q: range_tail(q, k) - alpha, 0.0, 60.0))
         return float(quantile) / math.sqrt(2) * standard_error
     hypotheses = {"bonferroni-dunn": k - 1, "nemenyi-bonferroni": math.comb(k, 2)}.get(method)
     return -float(ndtri(alpha / (2 * hypotheses))) * standard_error if hypotheses else None
 
 
-def _range_tail(q: float, k: int) -> float:
+def range_tail(q: float, k: int) -> float:
     """P(the range of k standard normal values > q). scipy takes 1 − cdf, which is 0 below 1e-16."""
     step = 0.05
     smallest = np.arange(-q / 2 - 10, 10, step)

@@ -1,10 +1,11 @@
-"""Do any of k algorithms differ? The Friedman, Iman-Davenport, aligned Friedman and Quade tests.
+"""Do any of k algorithms differ? Friedman, Iman-Davenport, aligned Friedman, Quade and Kruskal-Wallis.
 
 Definitions follow García, Fernández, Luengo and Herrera (2010). scipy has only the tie-corrected Friedman
 test, which is not the one that the papers use.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import MAX_PREC, Decimal, localcontext
 
@@ -72,6 +73,20 @@ def quade(values: Floats, *, tie_correction: bool = False) -> Ranking:
     test = _f_test(*_sums_of_squares(weights * (ranks - (k + 1) / 2), squared_weights), n, k)
     error = math.sqrt(k * (k**2 - 1) * (2 * n + 1) / (18 * n * (n + 1)))
     return Ranking((weights * ranks).sum(axis=0) / (n * (n + 1) / 2), error, test)
+
+
+def kruskal_wallis(samples: Sequence[Floats]) -> Omnibus:
+    """Kruskal and Wallis's (1952) H on each algorithm's independent runs, corrected for ties."""
+    ranks, variance = pooled_ranks(samples)
+    centre = (sum(own.size for own in ranks) + 1) / 2
+    between = math.fsum(own.size * (own.mean() - centre) ** 2 for own in ranks)
+    return _chi_squared(between / variance if between else 0.0, len(ranks) - 1)
+
+
+def pooled_ranks(samples: Sequence[Floats]) -> tuple[list[Floats], float]:
+    """Each sample's ranks among all the runs, and the variance of all ranks, which ties make smaller."""
+    ranks = rank(np.concatenate(samples))
+    return np.split(ranks, np.cumsum([own.size for own in samples[:-1]])), float(ranks.var(ddof=1))
 
 
 def _sums_of_squares(scores: Floats, squared_weights: int | None) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..analysis.block import Block
-from ..analysis.findings import RankPair, RunCell, WilcoxonPair
+from ..analysis.findings import Analysis, RankPair, RunCell, RunRanking, WilcoxonPair
 from ..analysis.per_problem import mark_totals
 from .prose import conclusion
 
@@ -27,17 +27,20 @@ def block_data(block: Block) -> dict[str, Any]:
         if name not in ("Friedman", "Iman-Davenport"):
             found["ranks"] = dict(analysis.test_ranks)
         data[name.lower().replace("-", "_").replace(" ", "_")] = found
-    data["posthoc"] = [{"algorithm": pair.b, **_rank_test(pair)} for pair in analysis.posthoc]
+    data["posthoc"] = [{"algorithm": pair.b, **_rank_test(pair, analysis)} for pair in analysis.posthoc]
     data["wilcoxon"] = [
         {"a": pair.a, "b": pair.b, **asdict(pair.result), **_verdict(pair)} for pair in analysis.wilcoxon
     ]
+    data["wilcoxon_convention"] = plan.wilcoxon
     control = analysis.control
     if analysis.sign_tests:
         data["sign_test"] = [
             {"a": control, "b": b, **asdict(test)} for b, test in analysis.sign_tests.items()
         ]
     if block.shows_pairs:
-        data["all_pairs"] = [{"a": pair.a, "b": pair.b, **_rank_test(pair)} for pair in block.all_pairs.pairs]
+        data["all_pairs"] = [
+            {"a": pair.a, "b": pair.b, **_rank_test(pair, analysis)} for pair in block.all_pairs.pairs
+        ]
         data["critical_difference"] = dict(block.all_pairs.critical_differences)
     if analysis.contrasts is not None:
         rows = zip(analysis.algorithms, analysis.contrasts.tolist(), strict=True)
@@ -48,6 +51,13 @@ def block_data(block: Block) -> dict[str, Any]:
         data["bayesian"] = [
             {"a": control, "b": b, "rope": plan.rope, **found._asdict()}
             for b, found in analysis.bayesian.items()
+        ]
+    if block.run_rankings:
+        data["kruskal_wallis"] = [_kruskal_wallis(ranking) for ranking in block.run_rankings]
+        data["dunn"] = [
+            {"problem": ranking.problem, "a": pair.a, "b": pair.b, **_rank_test(pair, analysis)}
+            for ranking in block.run_rankings
+            for pair in ranking.pairs
         ]
     if block.shows_runs:
         data["per_problem"] = [
@@ -65,8 +75,14 @@ def _verdict(pair: RankPair | WilcoxonPair) -> dict[str, Any]:
     return {"p_adjusted": pair.p_adjusted, "rejected": pair.better is not None, "better": pair.better}
 
 
-def _rank_test(pair: RankPair) -> dict[str, Any]:
-    return {"z": pair.z, "p": pair.p, **_verdict(pair), "adjusted": dict(pair.adjusted)}
+def _rank_test(pair: RankPair, analysis: Analysis) -> dict[str, Any]:
+    conover = {} if pair.t is None else {"t": _finite(pair.t), "df": analysis.conover_df}
+    return {"z": pair.z, **conover, "p": pair.p, **_verdict(pair), "adjusted": dict(pair.adjusted)}
+
+
+def _kruskal_wallis(ranking: RunRanking) -> dict[str, Any]:
+    test = {"statistic": ranking.test.statistic, "df": list(ranking.test.df), "p": ranking.test.p}
+    return {"problem": ranking.problem, **test, "ranks": dict(ranking.ranks), "runs": dict(ranking.runs)}
 
 
 def _run_cell(cell: RunCell) -> dict[str, Any]:

@@ -5,9 +5,11 @@ import math
 from ..analysis.block import Block
 from ..analysis.findings import Analysis, RankPair, WilcoxonPair
 from ..analysis.plan import TESTS
-from ..procedures.adjustments import CONTROL_METHODS
+from ..formatting import format_value
+from ..procedures.adjustments import POSTHOC_METHODS
 from ..procedures.all_pairs import PAIR_METHODS, critical_difference
 from ..procedures.estimates import DRAWS
+from ..signed_rank_conventions import OTHER_TOOLS
 from ..tables import Cell, Table, number, p_value
 
 _RANK_NAMES = {"friedman": "Friedman", "aligned-friedman": "aligned Friedman", "quade": "Quade"}
@@ -50,26 +52,32 @@ def posthoc(block: Block) -> Table:
     rows = [
         [
             pair.b,
-            number(pair.z, ".3f"),
-            p_value(pair.p),
+            *_statistic_and_p(pair),
             *([number(plan.alpha / (m - step), ".3g")] if has_steps else []),
-            *map(p_value, pair.adjusted.values()),
-            _verdict(analysis, pair),
+            *_adjusted(pair),
+            verdict(analysis, pair),
         ]
         for step, pair in enumerate(analysis.posthoc)
     ]
     adjusted = (
-        [f"{CONTROL_METHODS[method]} p" for method in plan.posthoc] if plan.posthoc[1:] else ["Adjusted p"]
+        [f"{POSTHOC_METHODS[method]} p" for method in plan.posthoc] if plan.posthoc[1:] else ["Adjusted p"]
     )
-    note = _gate(analysis)
+    note = f"{_conover_note(analysis) * (first == 'conover')} {_gate(analysis)}".strip()
     if "bonferroni-dunn" in plan.posthoc:
         width = critical_difference("bonferroni-dunn", m + 1, analysis.standard_error, plan.alpha)
         note += f" Critical difference of Bonferroni-Dunn: {width:.3f}."
     caption = (
-        f"{CONTROL_METHODS[first]} post-hoc test of {analysis.control} against the others, on "
+        f"{POSTHOC_METHODS[first]} post-hoc test of {analysis.control} against the others, on "
         f"{_RANK_NAMES[plan.test]} ranks at α = {plan.alpha:g} {block.setting}."
     )
-    columns = ["Algorithm", "z", "p", *(["α/i"] if has_steps else []), *adjusted, "Verdict"]
+    columns = [
+        "Algorithm",
+        "t" if first == "conover" else "z",
+        "p",
+        *(["α/i"] if has_steps else []),
+        *adjusted,
+        "Verdict",
+    ]
     return Table("posthoc", caption, columns, rows, note.strip())
 
 
@@ -83,7 +91,7 @@ def wilcoxon(block: Block) -> Table:
             pair.result.method,
             p_value(pair.result.p),
             *([p_value(pair.p_adjusted)] if several else []),
-            _verdict(analysis, pair),
+            verdict(analysis, pair),
         ]
         for pair in analysis.wilcoxon
     ]
@@ -91,6 +99,9 @@ def wilcoxon(block: Block) -> Table:
         f"R+ favours {analysis.control}. Zero differences are shared between R+ and R−; "
         "one is dropped if their number is odd."
     )
+    if other := OTHER_TOOLS.get(plan.wilcoxon):
+        note = f"R+ favours {analysis.control}. As in {other.source}: zero differences are {other.zeros}"
+        note += f", and p is one-sided, for {analysis.control} being better." if other.one_sided else "."
     if plan.wilcoxon == "lacroix2014":
         note += (
             " In the convention of Lacroix et al. (2014), whose R− can be too large: for reproduction only."
@@ -134,20 +145,31 @@ def all_pairs(block: Block) -> Table:
         [
             pair.a,
             pair.b,
-            *([number(pair.z, ".3f"), p_value(pair.p)] if on_ranks else []),
-            *map(p_value, pair.adjusted.values()),
-            _verdict(analysis, pair, "A", "B better"),
+            *(_statistic_and_p(pair) if on_ranks else []),
+            *_adjusted(pair),
+            verdict(analysis, pair, "A", "B better"),
         ]
         for pair in sorted(found.pairs, key=lambda pair: (pair.p_adjusted, -pair.z))
     ]
     notes = [f"z and p compare {_RANK_NAMES[analysis.plan.test]} ranks."] * on_ranks
+    statistic = "z"
+    if found.method == "conover":
+        statistic, notes = "t", [_conover_note(analysis)]
+    if "wilcoxon-holm" in methods and (other := OTHER_TOOLS.get(analysis.plan.wilcoxon)):
+        notes.append(f"Wilcoxon's p is as in {other.source}{', one-sided for A' * other.one_sided}.")
     notes += [
         f"Critical difference of {PAIR_METHODS[m]}: {cd:.3f}." for m, cd in found.critical_differences.items()
     ]
     return Table(
         "all-pairs",
         f"All pairs by {PAIR_METHODS[found.method]}, at α = {analysis.plan.alpha:g} {block.setting}.",
-        ["A", "B", *(["z", "p"] if on_ranks else []), *(f"{PAIR_METHODS[m]} p" for m in methods), "Verdict"],
+        [
+            "A",
+            "B",
+            *([statistic, "p"] if on_ranks else []),
+            *(f"{PAIR_METHODS[m]} p" for m in methods),
+            "Verdict",
+        ],
         rows,
         " ".join([*notes, _gate(analysis)]).strip(),
     )
@@ -156,7 +178,8 @@ def all_pairs(block: Block) -> Table:
 def contrasts(block: Block, estimates: list[list[float]]) -> Table:
     names = block.analysis.algorithms
     rows: list[list[Cell | str]] = [
-        [name, *(number(value, ".4g") for value in row)] for name, row in zip(names, estimates, strict=True)
+        [name, *(Cell(format_value(value), value) for value in row)]
+        for name, row in zip(names, estimates, strict=True)
     ]
     caption = (
         f"Contrast estimation from medians: row minus column, in the units of the results {block.setting}."
@@ -180,7 +203,22 @@ def _against(analysis: Analysis) -> str:
     return f"{analysis.control} against {'each rival' if analysis.omnibus else analysis.rivals[0]}"
 
 
-def _verdict(
+def _statistic_and_p(pair: RankPair) -> list[Cell]:
+    if pair.t == math.inf:
+        return [number(math.inf), number(0)]
+    return [number(pair.z if pair.t is None else pair.t, ".3f"), p_value(pair.p)]
+
+
+def _adjusted(pair: RankPair) -> list[Cell]:
+    is_zero = pair.t == math.inf  # exactly, and not merely too small for a float
+    return [number(0) if is_zero and m == "conover" else p_value(p) for m, p in pair.adjusted.items()]
+
+
+def _conover_note(analysis: Analysis) -> str:
+    return f"t and p are Conover's, with {analysis.conover_df} degrees of freedom; Holm's method adjusts p."
+
+
+def verdict(
     analysis: Analysis, pair: RankPair | WilcoxonPair, first: str = "control", reverse: str = "control worse"
 ) -> str:
     if pair.better is not None:

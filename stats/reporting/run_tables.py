@@ -5,7 +5,7 @@ import math
 from ..analysis.block import Block
 from ..analysis.findings import RunCell
 from ..analysis.per_problem import MARKS, effect_size, mark_totals
-from ..formatting import format_exact
+from ..formatting import format_exact, format_results, format_spread
 from ..tables import Cell, Table, number, p_value
 
 
@@ -14,10 +14,12 @@ def results(block: Block) -> Table:
     analysis = block.analysis
     values = analysis.results.values[:, [analysis.column(name) for name in analysis.algorithms]].tolist()
     best = max if analysis.plan.maximize else min
-    rows = [
-        [problem, *(number(value, _spec(row), bold=value == best(row)) for value in row)]
-        for problem, row in zip(analysis.results.problems, values, strict=True)
-    ]
+    texts = format_results(values, as_given=not analysis.results.has_runs)
+    rows = []
+    for problem, row, shown in zip(analysis.results.problems, values, texts, strict=True):
+        winning = best(row)
+        cells = (Cell(text, value, value == winning) for text, value in zip(shown, row, strict=True))
+        rows.append([problem, *cells])
     what = f"The {analysis.plan.aggregate} of the runs" if analysis.results.has_runs else "The results"
     caption = f"{what} on each problem {block.setting}."
     return Table("results", caption, ["Problem", *analysis.algorithms], rows, "Bold marks the best.")
@@ -27,8 +29,8 @@ def runs(block: Block) -> Table:
     analysis = block.analysis
     rows: list[list[Cell | str]] = []
     for problem, row in zip(analysis.results.problems, block.runs, strict=True):
-        spec = _spec([cell.mean for cell in row.values()])
-        rows.append([problem, *(_summary(cell, spec) for cell in row.values())])
+        [means] = format_results([[cell.mean for cell in row.values()]], as_given=False)
+        rows.append([problem, *map(_summary, row.values(), means)])
     totals = ["/".join(map(str, mark_totals(block.runs, rival))) for rival in analysis.rivals]
     # Spaces keep a spreadsheet from reading 3/2/20 as a date.
     rows.append([f"Total {'/'.join(MARKS)}", "", *(Cell(text, text.replace("/", " | ")) for text in totals)])
@@ -69,13 +71,9 @@ def effect_sizes(block: Block) -> Table:
     )
 
 
-def _spec(row: list[float]) -> str:
-    return ".4f" if all(0.1 <= abs(value) <= 1 for value in row) else ".3e"
-
-
-def _summary(cell: RunCell, spec: str) -> Cell:
-    shown, exact = format(cell.mean, spec), format_exact(cell.mean)
+def _summary(cell: RunCell, mean: str) -> Cell:
+    shown, exact = mean, format_exact(cell.mean)
     if not math.isnan(cell.sd):
-        shown += f" ± {cell.sd:{spec.replace('3', '2')}}"
+        shown += f" ± {format_spread(cell.sd, mean)}"
         exact += f" ± {format_exact(cell.sd)}"
     return Cell(f"{shown} {cell.mark}".strip(), f"{exact} {cell.mark}".strip(), cell.best)

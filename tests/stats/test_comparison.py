@@ -58,7 +58,7 @@ def test_the_table_of_runs(runs):
     first = runs.query("algorithm == 'A' and function == 'F1' and dim == 30").error
     assert [cell.text for cell in table.rows[0][:2]] == [
         "F1 (dim 30)",
-        f"{first.mean():.3e} ± {first.std():.2e}",
+        f"{first.mean():.3f} ± {first.std():.3f}",
     ]
     assert [cell.bold for cell in table.rows[0]] == [False, True, False, False]
     assert table.rows[-1][-1].text == "6/0/0"

@@ -92,3 +92,17 @@ def test_the_other_procedures_keep_alpha_with_a_fixed_control(test):
     pairs = "holm,shaffer,bergmann-hommel,nemenyi-bonferroni"
     options = {"test": test, "control": "A0", "posthoc": list(CONTROL_METHODS), "all_pairs": pairs}
     assert false_claims(20, 4, 600, claims, **options) < bound(600)
+
+
+def test_conover_keeps_alpha_among_equal_algorithms():
+    def claims(analysis):
+        return {"any" for pair in (*analysis.posthoc, *compare_all_pairs(analysis).pairs) if pair.better}
+
+    assert false_claims(15, 4, 300, claims, posthoc="conover", all_pairs="conover") < bound(300)
+
+
+def test_dunn_keeps_alpha_among_equal_algorithms():
+    index = pd.MultiIndex.from_product([range(300), range(10)], names=["function", "run"])
+    noise = pd.DataFrame(np.random.default_rng(0).normal(size=(len(index), 4)), index).add_prefix("A")
+    pairs = compare(noise, test="kruskal-wallis").to_dict()["dunn"]
+    assert 0 < len({pair["problem"] for pair in pairs if pair["rejected"]}) / 300 < bound(300)

@@ -40,11 +40,12 @@ def test_friedman_and_its_posthoc_tests(table):
     demsar = scikit_posthocs.posthoc_demsar(table, control=found.control, p_adjust="holm")
     for row in found.posthoc.itertuples():
         assert row.p_adjusted == pytest.approx(demsar.loc[found.control, row.algorithm])
-    nemenyi = scikit_posthocs.posthoc_nemenyi_friedman(table)
     holm = scikit_posthocs.posthoc_siegel_friedman(table, p_adjust="holm")
     for row in found.to_dict()["all_pairs"]:
         pair = row["a"], row["b"]
-        assert row["adjusted"] == pytest.approx({"nemenyi": nemenyi.loc[pair], "holm": holm.loc[pair]})
+        # Not posthoc_nemenyi_friedman, which is what `compare` calls. test_against_r.py checks it too.
+        nemenyi = stats.studentized_range.sf(row["z"] * np.sqrt(2), 6, np.inf)
+        assert row["adjusted"] == pytest.approx({"nemenyi": nemenyi, "holm": holm.loc[pair]})
 
 
 @pytest.mark.parametrize("k", [3, 20, 500])
