@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from .._errors import InputError
 from .analysis.across_problems import analyse
 from .analysis.block import Block
-from .analysis.plan import TESTS, Plan, choice, several
+from .analysis.plan import Plan, choice, chosen_tests
 from .pairwise import CONVENTIONS
-from .procedures.adjustments import CONTROL_METHODS
-from .procedures.all_pairs import PAIR_METHODS, check_pair_methods
+from .procedures.all_pairs import check_pair_methods
 from .reading.layout import AGGREGATES, Layout
 from .reading.loading import load
 from .reading.sources import Source
@@ -59,15 +58,12 @@ def compare(
     Each keyword is the option of the same name in `racetune compare --help`. Bad input raises `InputError`.
     """
     aggregate = aggregate and choice("aggregate", aggregate, AGGREGATES)
-    every_method = ["holm", *CONTROL_METHODS] if _names(posthoc) == ("all",) else None
     plan = Plan(
         maximize=bool(maximize),
         alpha=alpha,
         control=None if control is None else str(control),
-        test=choice("test", test, TESTS),
+        **chosen_tests(test, _names(posthoc or None), _names(all_pairs or None)),
         tie_correction=tie_correction,
-        posthoc=several("post-hoc method", every_method or posthoc or "holm", CONTROL_METHODS),
-        all_pairs=several("method for all pairs", all_pairs or (), PAIR_METHODS),
         wilcoxon=choice("Wilcoxon convention", wilcoxon, CONVENTIONS),
         sign_test=sign_test or drop_ties,
         drop_ties=drop_ties,

@@ -2,7 +2,9 @@
 
 from ..analysis.block import Block
 from ..tables import Table
-from . import rank_tables, run_tables
+from . import rank_tables, run_rank_tables, run_tables
+
+_ACROSS_PROBLEMS = ("ranks", "omnibus", "posthoc", "wilcoxon")
 
 
 def tables(block: Block, *, complete: bool = False) -> list[Table]:
@@ -21,6 +23,12 @@ def tables(block: Block, *, complete: bool = False) -> list[Table]:
         shown.append(rank_tables.contrasts(block, analysis.contrasts.tolist()))
     if analysis.bayesian:
         shown.append(rank_tables.bayesian(block))
+    shown += run_rank_tables.tables(block)
     if block.shows_runs or (complete and analysis.results.has_runs):
         shown += [run_tables.runs(block), run_tables.effect_sizes(block)]
     return shown
+
+
+def printed(block: Block) -> list[Table]:
+    """Those asked for, less the tests across problems where there is only one."""
+    return [t for t in tables(block) if block.shows_across_problems or t.name not in _ACROSS_PROBLEMS]
