@@ -3,17 +3,29 @@
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from ..._errors import InputError, unknown
+from ..formatting import format_value
 from ..ranking import Floats
 from ..result import Comparison
-from .canvas import add_caption, canvas, label, rows_height
+from .canvas import ACCENT, add_caption, axis_label, canvas, emphasise, label, rows_height
+from .look import Length, Look, Names, chosen_look
 
 _WIDEST = 280  # decades; Matplotlib overflows near 308
 
 
-def plot_runs(comparison: Comparison, problem: str | None = None, ax: Axes | None = None) -> Axes:
+def plot_runs(
+    comparison: Comparison,
+    problem: str | None = None,
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+    order: Names | None = None,
+    highlight: str | None = None,
+) -> Axes:
     """A box plot of each algorithm's runs on a problem, by default the first. Infinite runs are counted."""
     analysis = comparison._block.analysis
     results = analysis.results
@@ -22,15 +34,20 @@ def plot_runs(comparison: Comparison, problem: str | None = None, ax: Axes | Non
     problem = results.problems[0] if problem is None else str(problem)
     if problem not in results.problems:
         raise unknown("problem", problem, results.problems)
+    look = chosen_look(results.algorithms, width, font_size, title, order, highlight)
+    block = comparison._block
+    algorithms = look.arranged(
+        list(block.run_rankings[0].ranks) if block.runs_decide else analysis.algorithms
+    )
     samples, names = [], []
-    for name in analysis.algorithms:
+    for name in algorithms:
         runs = results.runs(results.problems.index(problem), analysis.column(name))
         samples.append(runs[np.isfinite(runs)])
         infinite = runs.size - samples[-1].size
-        names.append(label(f"{name} ({infinite} infinite)" if infinite else name))
+        names.append(label(f"{name} ({infinite} infinite)" if infinite else name, look.characters(28)))
     values = np.concatenate(samples)
     places = np.arange(len(names))
-    with canvas(ax, rows_height(names) + 0.02 * len(names) + 0.55) as axes:
+    with canvas(ax, rows_height(names) + 0.02 * len(names) + 0.55, look) as axes:
         if values.size:
             sns.boxplot(
                 x=values,
@@ -39,23 +56,33 @@ def plot_runs(comparison: Comparison, problem: str | None = None, ax: Axes | Non
                 orient="h",
                 color="0.85",
                 linecolor="black",
-                linewidth=0.6,
-                fliersize=2,
+                linewidth=0.6 * look.scale,
+                fliersize=2 * look.scale,
                 flierprops={"markeredgewidth": 0.5},
                 ax=axes,
             )
-        _scale(axes, values)  # only now, or seaborn would take the quartiles of the logarithms
+            drawn = [name for name, sample in zip(algorithms, samples, strict=True) if sample.size]
+            if look.highlight in drawn:
+                axes.patches[drawn.index(look.highlight) - len(drawn)].set_facecolor((ACCENT, 0.6))
+        _scale(axes, values, look)  # only now, or seaborn would take the quartiles of the logarithms
         axes.set_yticks(places, names)
-        axes.set(xlabel=label(comparison._measure or "Result"), ylabel="", ylim=(len(names) - 0.5, -0.5))
-        add_caption(axes, f"Runs on problem {problem} ({analysis.plan.direction})", own_figure=ax is None)
+        emphasise(algorithms, axes.get_yticklabels(), look)
+        measure, direction, line = (
+            comparison._measure or "Result",
+            analysis.plan.direction,
+            look.characters(30),
+        )
+        measure = label(measure, line) if look.title is None else axis_label(measure, direction, line)
+        axes.set(xlabel=measure, ylabel="", ylim=(len(names) - 0.5, -0.5))
+        add_caption(axes, f"Runs on problem {problem}: {direction}", own_figure=ax is None, look=look)
     return axes
 
 
-def _scale(axes: Axes, values: Floats) -> None:
+def _scale(axes: Axes, values: Floats, look: Look) -> None:
     """Logarithmic when the values span orders of magnitude; linear near zero if some are exactly that."""
     positive = values[values > 0]
     if not positive.size or values.min() < 0 or positive.max() / 100 < positive.min():
-        axes.xaxis.set_major_locator(MaxNLocator(4))
+        _linear_ticks(axes, look)
         return
     smallest, largest = np.log10([positive.min(), positive.max()]).clip(-_WIDEST, _WIDEST)
     margin = 10 ** ((largest - smallest) / 30)
@@ -65,5 +92,18 @@ def _scale(axes: Axes, values: Floats) -> None:
         smallest = np.floor(max(smallest, largest - _WIDEST))
         axes.set_xscale("symlog", linthresh=10.0**smallest, linscale=max(1.0, (largest - smallest) / 4))
         axes.set_xlim(-0.2 * 10.0**smallest, 10**largest * margin)
-    axes.xaxis.get_major_locator().set_params(numticks=5)  # pyright: ignore[reportCallIssue]
+    axes.xaxis.get_major_locator().set_params(numticks=max(3, round(5 * look.room)))  # pyright: ignore[reportCallIssue]
     axes.xaxis.set_minor_locator(NullLocator())
+
+
+def _linear_ticks(axes: Axes, look: Look) -> None:
+    """Each tick has its whole number, with no offset or factor at the end of the axis for readers to miss."""
+
+    def text(value: float, _: int | None = None) -> str:
+        return format_value(value, 12).replace("-", "−")
+
+    limits = axes.get_xlim()
+    longest = max(len(text(tick)) for tick in MaxNLocator(4).tick_values(*limits))
+    intervals = min(round(4 * look.room), look.characters(30) // (longest + 1))
+    axes.xaxis.set_major_locator(MaxNLocator(max(2, intervals), steps=[1, 2, 2.5, 5, 10]))
+    axes.xaxis.set_major_formatter(FuncFormatter(text))

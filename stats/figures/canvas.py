@@ -13,29 +13,31 @@ import matplotlib.pyplot as plt
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
 
+from ..._errors import InputError
 from ..tables.plain import wrap
 from ..text_files import write_bytes
+from .look import DEFAULT_LOOK, FONT_SIZE, Look
 
-COLUMN_WIDTH = 3.5
-"""In inches."""
-FONT_SIZE = 7
+ACCENT = "#b2182b"
+"""Of a highlighted algorithm. It is dark in grey too."""
 LINE_HEIGHT = 1.3 * FONT_SIZE / 72
 """In inches."""
 
+_TEXT_SIZES = (
+    "font.size",
+    "axes.labelsize",
+    "axes.titlesize",
+    "xtick.labelsize",
+    "ytick.labelsize",
+    "legend.fontsize",
+)
 _STYLE: dict[Any, Any] = {
     **sns.axes_style("ticks"),
-    **dict.fromkeys(
-        [
-            "font.size",
-            "axes.labelsize",
-            "axes.titlesize",
-            "xtick.labelsize",
-            "ytick.labelsize",
-            "legend.fontsize",
-        ],
-        FONT_SIZE,
-    ),
+    **dict.fromkeys(_TEXT_SIZES, FONT_SIZE),
     **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 0.6),
     **dict.fromkeys(["xtick.major.size", "ytick.major.size"], 2.5),
     "font.sans-serif": ["DejaVu Sans"],  # ships with Matplotlib, so figures are alike everywhere
@@ -50,15 +52,36 @@ _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
 @contextmanager
-def canvas(ax: Axes | None, height: float) -> Iterator[Axes]:
-    """The axes given, or new ones a column wide and `height` inches high, with the style in force."""
-    with mpl.rc_context(_STYLE):
-        yield ax or plt.subplots(figsize=(COLUMN_WIDTH, height), layout="constrained")[1]
+def canvas(ax: Axes | None, height: float, look: Look = DEFAULT_LOOK) -> Iterator[Axes]:
+    """The axes given, or new ones, with the style in force. `height` is in inches at the default font."""
+    if ax is not None and look.width is not None:
+        raise InputError("The axes given already have a width. Leave out `width` or `ax`.")
+    with mpl.rc_context(_STYLE | dict.fromkeys(_TEXT_SIZES, look.points)):
+        axes = ax or plt.subplots(figsize=(look.inches, height * look.scale), layout="constrained")[1]
+        yield axes
+        if look.font_size is not None:  # ticks are made when the figure is drawn, and the style is gone
+            axes.tick_params(which="both", labelsize=look.points)
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.label.set_fontsize(look.points)
+                axis.get_offset_text().set_fontsize(look.points)
 
 
 def label(text: str, width: int = 28) -> str:
     """A name as plain text, in lines of at most `width` characters."""
     return wrap(text, width, break_long_words=True).replace("$", r"\$")
+
+
+def axis_label(name: str, remark: str, width: int) -> str:
+    """Such as "Mean rank (1 is best)". If that is too long, the remark gets a line of its own."""
+    whole = label(f"{name} ({remark})", width)
+    return f"{label(name, width)}\n({remark})" if "\n" in whole else whole
+
+
+def emphasise(names: Sequence[str], texts: Iterable[Text], look: Look) -> None:
+    """Of the `texts` that stand for these algorithms, set off that of the highlighted one."""
+    for name, text in zip(names, texts, strict=True):
+        if name == look.highlight:
+            text.set(fontweight="bold", color=ACCENT)
 
 
 def text_height(text: str) -> float:
@@ -70,15 +93,32 @@ def rows_height(labels: Sequence[str]) -> float:
     return len(labels) * (max(text_height(a) + text_height(b) for a, b in pairwise(labels)) / 2 + 0.04)
 
 
-def add_caption(ax: Axes, text: str, *, own_figure: bool) -> None:
-    """Across the top of a figure of our own, as long names leave the axes narrow; else above the axes."""
-    if own_figure:
+def add_caption(ax: Axes, text: str, *, own_figure: bool, look: Look = DEFAULT_LOOK, key: str = "") -> None:
+    """Across the top of a figure of our own, as long names leave the axes narrow; else above the axes.
+
+    The user's title replaces `text`, but not the `key`, without which the figure would be misread.
+    """
+    paragraphs = [f"{text} {key}".strip()] if look.title is None else [*look.title.splitlines(), key]
+    lines = "\n".join(_fitted(paragraph, look) for paragraph in paragraphs if paragraph)
+    if lines and own_figure:
         figure = root_figure(ax)
-        lines = label(text, 60)
-        figure.suptitle(lines, fontsize=FONT_SIZE)
-        figure.set_figheight(figure.get_figheight() + text_height(lines))
-    else:
-        ax.set_title(label(text, 60))
+        figure.suptitle(lines, fontsize=look.points)
+        figure.set_figheight(figure.get_figheight() + look.scale * text_height(lines))
+    elif lines:
+        ax.set_title(lines)
+
+
+def _fitted(text: str, look: Look) -> str:
+    """In lines that fit across the figure, even if they are all capitals."""
+    font = FontProperties(family="DejaVu Sans", size=look.points)
+    characters = look.characters(60)
+    with warnings.catch_warnings(action="ignore"):  # a missing glyph is reported when the figure is saved
+        while any(
+            text_to_path.get_text_width_height_descent(line, font, False)[0] > 0.96 * 72 * look.inches
+            for line in label(text, characters).splitlines()
+        ):
+            characters -= 2
+    return label(text, characters)
 
 
 def root_figure(ax: Axes) -> Figure:

@@ -10,31 +10,47 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..analysis.plan import TESTS
-from ..formatting import listed
-from ..procedures.all_pairs import PAIR_METHODS
+from ..formatting import format_ranks, listed
 from ..result import Comparison
-from .canvas import add_caption, canvas, label, text_height
+from .canvas import ACCENT, add_caption, axis_label, canvas, emphasise, label, text_height
+from .look import Length, Names, chosen_look
+from .standing import ranks_title, standing
 
 _BAR_STEP = 0.07
 _MOST_LISTED = 12
 Pair = tuple[str, str]
 
 
-def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> Axes:
-    """Algorithms on the axis of mean ranks. A bar joins neighbours among which no pair is found to differ."""
+def plot_critical_difference(
+    comparison: Comparison,
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+    order: Names | None = None,
+    highlight: str | None = None,
+) -> Axes:
+    """Algorithms on the axis of mean ranks. A bar joins neighbours among which no pair is found to differ.
+
+    Each algorithm's place is its rank, so `order` moves nothing. The other keywords are as in all figures.
+    """
     block = comparison._block
-    analysis, found = block.analysis, block.all_pairs
-    names, ranks = analysis.algorithms, list(analysis.test_ranks.values())
+    found = standing(block)
+    names, ranks = list(found.ranks), list(found.ranks.values())
+    look = chosen_look(names, width, font_size, title, order, highlight)
     runs, unshown = joined_runs(
-        analysis.test_ranks, {(pair.a, pair.b) for pair in found.pairs if pair.better is not None}
+        found.ranks, {(pair.a, pair.b) for pair in found.pairs if pair.better is not None}
     )
     low, high = (1.0, float(len(names))) if max(ranks) <= len(names) else (min(ranks) - 1, max(ranks) + 1)
     overhang = (high - low) / 80
     reach = np.minimum(overhang, np.diff(ranks, prepend=-np.inf, append=np.inf) / 3)  # short of the next line
     bars = [(ranks[first] - reach[first], ranks[last] + reach[last + 1]) for first, last in runs]
     levels = _levels(bars, clearance=3 * overhang)
-    texts = [label(f"{name} ({rank:.2f})", 18) for name, rank in zip(names, ranks, strict=True)]
+    texts = [
+        label(f"{name} ({rank})", max(look.characters(18), len(rank) + 2))
+        for name, rank in zip(names, format_ranks(ranks), strict=True)
+    ]
     half = (len(names) + 1) // 2
     left, right = (
         np.array([text_height(t) + 0.05 for t in side]) for side in (texts[:half], texts[half:][::-1])
@@ -42,22 +58,25 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
     rows = np.concatenate([left.cumsum() - left / 2, (right.cumsum() - right / 2)[::-1]])
     top = _BAR_STEP * (max(levels, default=0) + 2)
     depth = top + float(max(left.sum(), right.sum()))  # vertical positions are inches below the axis
-    width = found.critical_differences.get(found.method) if analysis.may_claim else None
+    critical = found.critical_difference
 
-    is_weighted = analysis.plan.test != "friedman" and analysis.omnibus
-    ranked_by = f" ({TESTS[analysis.plan.test]})" if is_weighted else ""
-    caption = f"{PAIR_METHODS[found.method]}, α = {analysis.plan.alpha:g} {block.setting}. "
-    if not analysis.may_claim:
-        caption += f"{TESTS[analysis.plan.test]} does not reject. "
-    caption += "Bars join algorithms with no significant difference."
-    if unshown:
-        caption += f" Nor is there one between: {listed([f'{a} – {b}' for a, b in unshown], _MOST_LISTED)}."
-    with canvas(ax, depth + 0.45 + 0.25 * bool(width)) as axes:
+    caption = (
+        f"{ranks_title(block)}. Bars join algorithms with no significant difference by {found.method}, "
+        f"α = {block.analysis.plan.alpha:g}."
+    )
+    if not found.may_claim:
+        caption += f" {found.omnibus} does not reject."
+    pairs = listed([f"{a} – {b}" for a, b in unshown], _MOST_LISTED)
+    key = f"Not joined, yet with no significant difference: {pairs}." if unshown else ""
+    axis_name = axis_label(found.rank_name, "1 is best", look.characters(45))
+    with canvas(ax, depth + 0.33 + text_height(axis_name) + 0.25 * bool(critical), look) as axes:
         for i, (text, rank) in enumerate(zip(texts, ranks, strict=True)):
             on_left = i < half
             level = top + float(rows[i])
             edge, outwards = (low - 2 * overhang, -1) if on_left else (high + 2 * overhang, 1)
-            axes.plot([rank, rank, edge], [0, level, level], color="0.45", linewidth=0.6, clip_on=False)
+            colour, weight = (ACCENT, 1.3) if names[i] == look.highlight else ("0.45", 0.6)
+            line = [rank, rank, edge], [0, level, level]
+            axes.plot(*line, color=colour, linewidth=weight * look.scale, clip_on=False)
             axes.annotate(
                 text,
                 (edge, level),
@@ -67,21 +86,31 @@ def plot_critical_difference(comparison: Comparison, ax: Axes | None = None) -> 
                 va="center",
                 annotation_clip=False,
             )
+        emphasise(names, list(axes.texts)[-len(names) :], look)
         for bar, level in zip(bars, levels, strict=True):
-            axes.hlines(_BAR_STEP * (level + 1), *bar, color="black", linewidth=2.2, zorder=3, clip_on=False)
+            axes.hlines(
+                _BAR_STEP * (level + 1),
+                *bar,
+                color="black",
+                linewidth=2.2 * look.scale,
+                zorder=3,
+                clip_on=False,
+            )
         bottom = depth
-        if width:
+        if critical:
             bottom += 0.25
-            axes.plot([low, min(high, low + width)], [depth + 0.08] * 2, "k|-", linewidth=0.9, clip_on=False)
-            beyond = " (beyond the axis)" * (low + width > high)
-            axes.text(low, depth + 0.14, f"CD = {width:.2f}{beyond}", va="top")
-        axes.set(xlim=(low, high), ylim=(bottom, 0), yticks=[], xlabel=f"Mean rank{ranked_by}")
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+            axes.plot(
+                [low, min(high, low + critical)], [depth + 0.08] * 2, "k|-", linewidth=0.9, clip_on=False
+            )
+            beyond = " (beyond the axis)" * (low + critical > high)
+            axes.text(low, depth + 0.14, f"CD = {critical:.2f}{beyond}", va="top")
+        axes.set(xlim=(low, high), ylim=(bottom, 0), yticks=[], xlabel=axis_name)
+        axes.xaxis.set_major_locator(MaxNLocator(max(2, round(5 * look.room)), integer=True))
         axes.xaxis.set_ticks_position("top")
         axes.xaxis.set_label_position("top")
         for side, spine in axes.spines.items():
             spine.set_visible(side == "top")
-        add_caption(axes, caption, own_figure=ax is None)
+        add_caption(axes, caption, own_figure=ax is None, look=look, key=key)
     return axes
 
 

@@ -3,20 +3,33 @@
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
 
-from ..procedures.all_pairs import PAIR_METHODS
 from ..result import Comparison
-from .canvas import COLUMN_WIDTH, FONT_SIZE, add_caption, canvas, label, rows_height
+from .canvas import ACCENT, add_caption, canvas, emphasise, label, rows_height
+from .look import COLUMN_WIDTH, Length, Names, chosen_look
+from .standing import standing
 
 _WORSE, _UNDECIDED, _BETTER = "#f0a860", "#f2f2f2", "#1f3b66"  # far apart in grey too
-_MOST_WITH_P = 6
-_MOST_WITH_SIGNS = 25
+_CHARACTERS_FOR_P = 5.5
+_CHARACTERS_FOR_A_SIGN = 1.3
 
 
-def plot_pairwise(comparison: Comparison, ax: Axes | None = None) -> Axes:
+def plot_pairwise(
+    comparison: Comparison,
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+    order: Names | None = None,
+    highlight: str | None = None,
+) -> Axes:
     """A heat map of whether the row's algorithm is better than the column's; with few, the adjusted p too."""
     block = comparison._block
-    names, found = block.analysis.algorithms, block.all_pairs
+    found = standing(block)
+    look = chosen_look(list(found.ranks), width, font_size, title, order, highlight)
+    names = look.arranged(list(found.ranks))
     k = len(names)
     outcomes, p = np.full((k, k), np.nan), np.ones((k, k))
     for pair in found.pairs:
@@ -24,8 +37,14 @@ def plot_pairwise(comparison: Comparison, ax: Axes | None = None) -> Axes:
         outcomes[i, j] = (pair.better == pair.a) - (pair.better == pair.b)
         outcomes[j, i] = -outcomes[i, j]
         p[i, j] = p[j, i] = pair.p_adjusted
-    rows = [label(f"{name} ({i + 1})") for i, name in enumerate(names)]
-    with canvas(ax, max(rows_height(rows), min(0.33 * k, COLUMN_WIDTH - 1.3)) + 0.35) as axes:
+    # Readers take the numbers for places in the ranking, so they stay with their algorithms in any order.
+    places = [str(list(found.ranks).index(name) + 1) for name in names]
+    rows = [label(f"{name} ({n})", look.characters(28)) for name, n in zip(names, places, strict=True)]
+    beside = max(len(line) for row in rows for line in row.splitlines())
+    cell = (look.characters(60) - beside - 3) / k  # in characters
+    shows_p, shows_signs = cell >= _CHARACTERS_FOR_P, cell >= _CHARACTERS_FOR_A_SIGN
+    height = max(rows_height(rows), min(0.33 * k, (COLUMN_WIDTH - 1.3) * look.room), 0.26 * k * shows_p)
+    with canvas(ax, height + 0.35, look) as axes:
         sns.heatmap(
             outcomes,
             vmin=-1,
@@ -37,9 +56,9 @@ def plot_pairwise(comparison: Comparison, ax: Axes | None = None) -> Axes:
             yticklabels=False,
             ax=axes,
         )
-        for i, j in np.argwhere(~np.isnan(outcomes)) if k <= _MOST_WITH_SIGNS else ():
+        for i, j in np.argwhere(~np.isnan(outcomes)) if shows_signs else ():
             lines = [{1: "+", 0: "", -1: "−"}[int(outcomes[i, j])]]
-            if k <= _MOST_WITH_P:
+            if shows_p:
                 lines.append(f"{p[i, j]:.3f}" if p[i, j] >= 0.001 else f"{max(p[i, j], 1e-300):.0e}")
             colour = "white" if outcomes[i, j] > 0 else "black"
             text = "\n".join(filter(None, lines))
@@ -48,20 +67,23 @@ def plot_pairwise(comparison: Comparison, ax: Axes | None = None) -> Axes:
                 i + 0.5,
                 text,
                 color=colour,
-                size=FONT_SIZE - 1,
+                size=look.points - look.scale,
                 ha="center",
                 va="center",
                 in_layout=False,
             )
-        numbered = np.arange(0, k, -(-k // 12))
-        axes.set_xticks(numbered + 0.5, [str(j + 1) for j in numbered])
+        numbered = np.arange(0, k, -(-k // round(12 * look.room)))
+        axes.set_xticks(numbered + 0.5, [places[j] for j in numbered])
         axes.set_yticks(np.arange(k) + 0.5, rows, rotation=0)
         axes.tick_params(length=0)
-        caption = (
-            f"{PAIR_METHODS[found.method]}, α = {block.analysis.plan.alpha:g} {block.setting}. "
-            "The row is better (+, dark) or worse (−) than the column; pale: no claim."
-        )
-        if k <= _MOST_WITH_P:
-            caption += " Numbers are adjusted p."
-        add_caption(axes, caption, own_figure=ax is None)
+        emphasise(names, axes.get_yticklabels(), look)
+        if look.highlight is not None:
+            frame = Rectangle(
+                (0, names.index(look.highlight)), k, 1, fill=False, clip_on=False, in_layout=False
+            )
+            axes.add_patch(frame).set(edgecolor=ACCENT, linewidth=1.2 * look.scale)
+        caption = f"{found.method}, α = {block.analysis.plan.alpha:g} {block.setting}."
+        key = "The row is better (+, dark) or worse (−) than the column; pale: no claim."
+        key += " Numbers are adjusted p." * shows_p
+        add_caption(axes, caption, own_figure=ax is None, look=look, key=key)
     return axes

@@ -9,28 +9,48 @@ from matplotlib.ticker import MaxNLocator
 from scipy.optimize import isotonic_regression
 
 from ..._errors import InputError
+from ..formatting import format_ranks
 from ..procedures.omnibus import friedman
 from ..ranking import Floats
 from ..result import Comparison
-from .canvas import add_caption, canvas, label, rows_height, text_height
+from .canvas import ACCENT, add_caption, axis_label, canvas, emphasise, label, rows_height, text_height
+from .look import Length, Names, chosen_look
+from .standing import ranks_title
 
 _MARKERS = "os^Dv<>PXh*"
 _DASHES = ("-", "--", ":", "-.")
 
 
-def plot_ranks(comparison: Comparison, ax: Axes | None = None) -> Axes:
-    """A bar for each algorithm's mean rank, the best on top."""
-    ranks = comparison.ranks
-    names = [label(str(name)) for name in ranks.index]
-    with canvas(ax, rows_height(names) + 0.5) as axes:
+def plot_ranks(
+    comparison: Comparison,
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+    order: Names | None = None,
+    highlight: str | None = None,
+) -> Axes:
+    """A bar for each algorithm's mean rank, the best on top. On a single problem, that of its runs."""
+    block = comparison._block
+    by_name = block.run_rankings[0].ranks if block.runs_decide else block.analysis.ranks
+    look = chosen_look(list(by_name), width, font_size, title, order, highlight)
+    algorithms = look.arranged(list(by_name))
+    names, ranks = [label(name, look.characters(28)) for name in algorithms], [by_name[a] for a in algorithms]
+    with canvas(ax, rows_height(names) + 0.5, look) as axes:
         places = np.arange(len(names))
-        sns.barplot(x=ranks.to_numpy(), y=places, orient="h", color="0.6", errorbar=None, ax=axes)
-        for place, rank in enumerate(ranks):
-            axes.annotate(f"{rank:.2f}", (rank, place), (2, 0), textcoords="offset points", va="center")
+        sns.barplot(x=ranks, y=places, orient="h", color="0.6", errorbar=None, ax=axes)
+        if look.highlight is not None:
+            axes.patches[algorithms.index(look.highlight) - len(names)].set_facecolor(ACCENT)
+        for place, (rank, text) in enumerate(zip(ranks, format_ranks(ranks), strict=True)):
+            axes.annotate(text, (rank, place), (2, 0), textcoords="offset points", va="center")
         axes.set_yticks(places, names)
-        axes.set(xlabel="Mean rank (1 is best)", ylabel="", xlim=(0, 1.18 * max(ranks)))
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-        add_caption(axes, f"Mean ranks {comparison._block.setting}", own_figure=ax is None)
+        emphasise(algorithms, axes.get_yticklabels(), look)
+        axes.set(ylabel="", xlim=(0, (1 + 0.18 / look.room) * max(ranks)))
+        axes.set_xlabel(axis_label("Mean rank", "1 is best", look.characters(32)))
+        axes.xaxis.set_major_locator(MaxNLocator(max(2, round(5 * look.room)), integer=True))
+        subject = "Mean ranks of the runs" if block.runs_decide else "Mean ranks"
+        add_caption(axes, ranks_title(block, subject), own_figure=ax is None, look=look)
     return axes
 
 
@@ -46,52 +66,77 @@ def ranks_by_group(comparison: Comparison) -> dict[str, dict[str, float]]:
     }
 
 
-def plot_rank_by_group(comparison: Comparison, ax: Axes | None = None) -> Axes:
-    """A line for each algorithm's mean rank against the dimension, or whatever `by` named."""
+def plot_rank_by_group(
+    comparison: Comparison,
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+    order: Names | None = None,
+    highlight: str | None = None,
+) -> Axes:
+    """A line for each algorithm's mean rank against the dimension, or whatever `by` named.
+
+    `order` hands out the markers, dashes and colours, so that they can be the same in several figures.
+    """
     groups = ranks_by_group(comparison)
     if not groups:
         raise InputError('There are no groups to plot. Give by="dim", or another column, to `compare`.')
     ranks = list(groups.values())
-    order = sorted(ranks[-1], key=lambda name: (ranks[-1][name], name))
-    names = [label(name, 26) for name in order]
-    height = max(1.7, sum(text_height(name) + 0.05 for name in names))
+    look = chosen_look(list(ranks[-1]), width, font_size, title, order, highlight)
+    ending = sorted(ranks[-1], key=lambda name: (ranks[-1][name], name))
+    names = [label(name, look.characters(26) - 3 * (look.room < 1)) for name in ending]
+    height = max(1.7 * max(1.0, look.room) ** 0.5, sum(text_height(name) + 0.05 for name in names))
     ticks = [label(name, 14) for name in groups]
-    upright = max(map(len, ticks)) * len(ticks) > 32
+    upright = max(map(len, ticks)) * len(ticks) > look.characters(32)
     styles = dict(
         zip(
-            sorted(order),
+            look.arranged(sorted(ending)),
             zip(cycle(_MARKERS), cycle(_DASHES), cycle(sns.color_palette("dark", 7))),
             strict=False,
         )
     )
-    with canvas(ax, height + 0.5 + 0.05 * upright * min(14, max(map(len, ticks)))) as axes:
+    with canvas(ax, height + 0.5 + 0.05 * upright * min(14, max(map(len, ticks))), look) as axes:
         low, high = min(min(r.values()) for r in ranks) - 0.3, max(max(r.values()) for r in ranks) + 0.3
         sizes = np.array([text_height(name) for name in names]) * (high - low) / height
-        levels = _spread([ranks[-1][name] for name in order], sizes, low, high)
+        levels = _spread([ranks[-1][name] for name in ending], sizes, low, high)
         places = np.arange(len(groups))
-        for i, (name, text, level) in enumerate(zip(order, names, levels, strict=True)):
+        for i, (name, text, level) in enumerate(zip(ending, names, levels, strict=True)):
             marker, dashes, colour = styles[name]
-            look = {"marker": marker, "markersize": 3.5, "markeredgecolor": colour, "markeredgewidth": 0.6}
-            look |= {"color": colour, "markerfacecolor": "white" if i % 2 else colour}
+            is_set_off = name == look.highlight
+            if look.highlight is not None:
+                dashes, colour = ("-", ACCENT) if is_set_off else (dashes, "0.45")
+            style = {"marker": marker, "markersize": 3.5 * look.scale, "zorder": 2 + is_set_off}
+            style |= {"color": colour, "markerfacecolor": "white" if i % 2 else colour}
+            style |= {"markeredgecolor": colour, "markeredgewidth": 0.6}
+            weight = (1.8 if is_set_off else 0.9) * look.scale
             series = [group[name] for group in ranks]
-            sns.lineplot(x=places, y=series, linestyle=dashes, linewidth=0.9, errorbar=None, ax=axes, **look)
+            sns.lineplot(
+                x=places, y=series, linestyle=dashes, linewidth=weight, errorbar=None, ax=axes, **style
+            )
             # Names stand at the ends of their lines: a legend of twenty styles cannot be told apart.
             beside = axes.get_yaxis_transform()
             axes.plot(
                 [1.0, 1.12], [series[-1], level], color="0.6", linewidth=0.4, transform=beside, clip_on=False
             )
-            axes.plot([1.12], [level], transform=beside, clip_on=False, **look)
+            axes.plot([1.12], [level], transform=beside, clip_on=False, **style)
             axes.annotate(
-                text, (1.12, level), (4, 0), xycoords=beside, textcoords="offset points", va="center"
+                text,
+                (1.12, level),
+                (4 * look.scale, 0),
+                xycoords=beside,
+                textcoords="offset points",
+                va="center",
             )
+        emphasise(ending, list(axes.texts)[-len(ending) :], look)
         axes.set_xticks(places, ticks, rotation=90 * upright)
         by = comparison.by or "dim"
         axes.set(xlabel="Dimension" if by == "dim" else label(by), ylabel="Mean rank (1 is best)")
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set(ylim=(high, low), xlim=(-0.15, len(groups) - 0.92))
-        add_caption(
-            axes, f"Mean ranks by {by} ({comparison._block.analysis.plan.direction})", own_figure=ax is None
-        )
+        caption = ranks_title(comparison._block, f"Mean ranks by {by}", sized=False)
+        add_caption(axes, caption, own_figure=ax is None, look=look)
     return axes
 
 

@@ -1,6 +1,7 @@
 """The report of a comparison. A benchmark's report opens with the same sections."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from ..._errors import InputError
 from ...stats import Comparison
 from ...stats.figures import plot_critical_difference, plot_pairwise, plot_rank_by_group, plot_ranks
 from ...stats.figures.gallery import MOST_ALGORITHMS
+from ...stats.figures.look import DEFAULT_LOOK, Look
 from ...stats.figures.ranks import ranks_by_group
 from ...stats.formatting import counted, listed
 from ...stats.reporting import outline, prose
@@ -31,14 +33,16 @@ _PAIRWISE = (
 _BY_PROBLEM = ("results", "runs", "rank-sum")
 
 
-def write_comparison_report(comparison: Comparison, folder: Path, invocation: Invocation) -> Path:
+def write_comparison_report(
+    comparison: Comparison, folder: Path, invocation: Invocation, look: Look = DEFAULT_LOOK
+) -> Path:
     name = "comparison" if (folder / FILE_NAME).exists() else "report"  # beside a store, that one is taken
     for file in comparison._files:
         if file.parent == folder.resolve() / name:
             raise InputError(f"The report in {folder} could replace the input {file}. Choose another folder.")
     problems, algorithms = comparison.values.shape
     sections = [
-        *comparison_sections(comparison),
+        *comparison_sections(comparison, look=look),
         Section("Results", result_tables(comparison)),
         Section("Repeating", repetition_blocks(this_origin(invocation), {})[1:]),
     ]
@@ -52,19 +56,27 @@ def write_comparison_report(comparison: Comparison, folder: Path, invocation: In
 
 
 def comparison_sections(
-    comparison: Comparison, cautions: Sequence[str] = (), standings: Table | None = None
+    comparison: Comparison,
+    cautions: Sequence[str] = (),
+    standings: Table | None = None,
+    look: Look = DEFAULT_LOOK,
 ) -> list[Section]:
     """`standings` takes the place of the plain table of mean ranks."""
     ranks, *tests = _test_tables(comparison)
+    if standings and ranks.name != "ranks":  # the ranks of the runs, which it does not replace
+        tests.insert(0, ranks)
     remarks = [*cautions, *comparison.warnings, *comparison.notes]
     verdict = [Lead(comparison.conclusion), prose.introduction(comparison._block, comparison.dropped)]
     groups: list[Block] = []
     for prefix, group in comparison._groups_by_prefix().items():
-        details = [*_figures(group, prefix)[1:2], *prefixed(_test_tables(group), prefix)]
+        details = [
+            *_figures(group, prefix, look.about(group._block.group))[1:2],
+            *prefixed(_test_tables(group), prefix),
+        ]
         groups += [Heading(group._block.group), group.conclusion, Folded("Ranks and tests", details)]
     return [
         Section("Verdict", [*verdict, *map(Caution, remarks)]),
-        Section("Ranking", [standings or ranks, *_figures(comparison, "")]),
+        Section("Ranking", [standings or ranks, *_figures(comparison, "", look)]),
         Section("Tests", tests),
         Section(f"By {_grouping(comparison)}", groups),
     ]
@@ -81,17 +93,15 @@ def _grouping(comparison: Comparison) -> str:
 
 
 def _test_tables(comparison: Comparison) -> list[Table]:
-    return [table for table in outline.tables(comparison._block) if table.name not in _BY_PROBLEM]
+    return [table for table in outline.printed(comparison._block) if table.name not in _BY_PROBLEM]
 
 
-def _figures(comparison: Comparison, prefix: str) -> list[Figure]:
+def _figures(comparison: Comparison, prefix: str, look: Look) -> list[Figure]:
     if len(comparison.ranks) > MOST_ALGORITHMS:
         return []
+    over = "its runs" if comparison._block.runs_decide else "the problems"
     plots = {
-        "ranks": (
-            plot_ranks,
-            "Each algorithm's rank, averaged over the problems. The shortest bar is the best.",
-        ),
+        "ranks": (plot_ranks, f"Each algorithm's rank, averaged over {over}. The shortest bar is the best."),
         "critical-difference": (plot_critical_difference, _CRITICAL_DIFFERENCE),
     }
     if len(comparison.ranks) > 2:
@@ -102,5 +112,6 @@ def _figures(comparison: Comparison, prefix: str) -> list[Figure]:
             f"Mean ranks by {_grouping(comparison)}, the best on top. Lines cross where the order changes.",
         )
     return [
-        Figure(prefix + name, partial(plot, comparison), caption) for name, (plot, caption) in plots.items()
+        Figure(prefix + name, partial(plot, comparison, **asdict(look)), caption)
+        for name, (plot, caption) in plots.items()
     ]
