@@ -4,6 +4,7 @@ import io
 import re
 import sys
 import warnings
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,10 +48,24 @@ def command(
     out: Annotated[
         Path | None, _option("Write a report, all tables and all figures into this folder.", "DIR")
     ] = None,
+    width: Annotated[
+        str | None, _option("The figures' width: inches (3.5), or such as 8.5cm or 252pt.", "LENGTH")
+    ] = None,
+    font_size: Annotated[str | None, _option("The size of the figures' text (7).", "POINTS")] = None,
+    title: Annotated[str | None, _option('The figures\' title, or "" for none.', "TEXT")] = None,
+    order: Annotated[list[str] | None, _option("The algorithms that figures show first.", "NAMES")] = None,
+    highlight: Annotated[str | None, _option("An algorithm to set off in the figures.", "NAME")] = None,
     control: Annotated[
         str | None, _option("Test against this algorithm, not the best-ranked.", "NAME")
     ] = None,
-    test: Annotated[str, _option("friedman (default), aligned-friedman or quade.", "NAME")] = "friedman",
+    test: Annotated[
+        str,
+        _option(
+            "friedman (default), aligned-friedman or quade; kruskal-wallis adds that test and Dunn's on the "
+            "runs of each problem.",
+            "NAME",
+        ),
+    ] = "friedman",
     tie_correction: Annotated[
         bool, _flag("--tie-correction", "Correct Friedman and Quade for ties, as R does.")
     ] = False,
@@ -58,20 +73,25 @@ def command(
         list[str] | None,
         _option(
             "Against the control: holm (default), bonferroni-dunn, holland, finner, hochberg, hommel, "
-            "rom, li, or all. Of several, the first decides.",
+            "rom, li, or all of these; or conover. Of several, the first decides.",
             "NAMES",
         ),
     ] = None,
     all_pairs: Annotated[
         list[str] | None,
         _option(
-            "Test all pairs: nemenyi, nemenyi-bonferroni, holm, shaffer, bergmann-hommel or wilcoxon-holm. "
-            "Of several, the first decides.",
+            "Test all pairs: nemenyi, nemenyi-bonferroni, holm, shaffer, bergmann-hommel, conover or "
+            "wilcoxon-holm. Of several, the first decides.",
             "NAMES",
         ),
     ] = None,
     wilcoxon: Annotated[
-        str, _option("standard (default), or lacroix2014 to reproduce that paper's tables.", "NAME")
+        str,
+        _option(
+            "How zero differences count: standard (default) shares them; scipy, pratt, zsplit, r and aeon "
+            "match those tools; lacroix2014 reproduces that paper's tables.",
+            "NAME",
+        ),
     ] = "standard",
     sign_test: Annotated[bool, _flag("--sign-test", "Add the sign test against each rival.")] = False,
     drop_ties: Annotated[
@@ -114,6 +134,11 @@ def command(
         raise InputError("Give a file of results, as in: racetune compare results.csv")
     if json and format.lower() not in ("text", "json"):
         raise InputError(f"--json and --format {format} ask for different things. Give one of them.")
+    drawing = (width, font_size, title, _split(order) or None, highlight)
+    if out is None and any(option is not None for option in drawing):
+        raise InputError(
+            "--width, --font-size, --title, --order and --highlight are for figures. Give --out DIR as well."
+        )
 
     from ..stats import compare
 
@@ -148,6 +173,11 @@ def command(
         decimal=decimal,
         encoding=encoding,
     )
+    look = None
+    if out is not None:
+        from ..stats.figures.look import chosen_look
+
+        look = chosen_look(list(comparison.ranks.index), *drawing)  # refused before anything is printed
     report = comparison.render("json" if json else format)
     for kind, remarks in (("note", comparison.notes), ("warning", comparison.warnings)):
         for remark in remarks:
@@ -155,10 +185,10 @@ def command(
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # what LaTeX and Markdown expect, whatever the code page
     print(report, end="", flush=True)
-    if out is not None:
+    if out is not None and look is not None:
         print(f"Writing tables and figures to {out} ...", file=sys.stderr)
         with warnings.catch_warnings(record=True) as caught:
-            written = comparison.save(out)
+            written = comparison.save(out, **asdict(look))
         for remark in dict.fromkeys(
             str(warning.message) for warning in caught if warning.category is UserWarning
         ):
@@ -168,7 +198,7 @@ def command(
         from ..studies.report.comparison import write_comparison_report
         from ..tuner.records import Invocation
 
-        page = write_comparison_report(comparison, out, Invocation(context.meta[WORDS]))
+        page = write_comparison_report(comparison, out, Invocation(context.meta[WORDS]), look)
         print(f"The report is {page}.", file=sys.stderr)
 
 

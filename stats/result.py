@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -108,9 +109,28 @@ class Comparison:
             return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
         return render(self._parts(), format)
 
-    def save(self, folder: str | os.PathLike[str], *, figures: bool = True) -> list[Path]:
-        """Write the report in every format, each table, and each figure; return the files."""
-        root = Path(folder)
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        figures: bool = True,
+        width: float | str | None = None,
+        font_size: float | str | None = None,
+        title: str | None = None,
+        order: str | Sequence[str] | None = None,
+        highlight: str | None = None,
+    ) -> list[Path]:
+        """Write the report in every format, each table, and each figure; return the files.
+
+        The keywords after `figures` are those of the functions in `racetune.stats.figures`.
+        """
+        root, draw = Path(folder), None
+        if figures:
+            from .figures.gallery import save_figures  # matplotlib is slow to import
+            from .figures.look import chosen_look
+
+            look = chosen_look(self._block.analysis.algorithms, width, font_size, title, order, highlight)
+            draw = partial(save_figures, folder=root / "figures", look=look)
         for file in self._files:
             if (
                 root.resolve() / "comparison" == file.with_suffix("")
@@ -127,10 +147,8 @@ class Comparison:
         for prefix, part in {"": self, **self._groups_by_prefix()}.items():
             for table in prefixed(outline.tables(part._block, complete=True), prefix):
                 written += save_table(table, root / "tables")
-            if figures:
-                from .figures.gallery import save_figures  # matplotlib is slow to import
-
-                written += save_figures(part, root / "figures", prefix)
+            if draw:
+                written += draw(part, prefix=prefix)
         return written
 
     def __repr__(self) -> str:
@@ -150,11 +168,11 @@ class Comparison:
     def _parts(self) -> list[Part]:
         parts: list[Part] = [prose.introduction(self._block, self.dropped)]
         for prefix, group in self._groups_by_prefix().items():
-            tables = prefixed(outline.tables(group._block), prefix)
+            tables = prefixed(outline.printed(group._block), prefix)
             parts += [Heading(group._block.group), *tables, group.conclusion]
         if self.groups:
             parts.append(Heading(self._block.group))
-        return [*parts, *outline.tables(self._block), self.conclusion]
+        return [*parts, *outline.printed(self._block), self.conclusion]
 
 
 def prefixed(tables: list[Table], prefix: str) -> list[Table]:
