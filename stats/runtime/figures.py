@@ -8,7 +8,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from ..figures.canvas import FONT_SIZE, LINE_HEIGHT, add_caption, canvas, label, root_figure
+from ..figures.canvas import ACCENT, LINE_HEIGHT, add_caption, canvas, emphasise, label, root_figure
+from ..figures.look import Length, Look, Names, chosen_look
 from ..formatting import counted
 from ..ranking import Floats
 from .bbob_tables import power_of_ten
@@ -27,22 +28,30 @@ _MARKS_ON_A_LINE = 7
 _REFERENCE: dict[str, Any] = {"color": "0.8", "linewidth": 2.5, "zorder": 1}
 
 
-def plot_ert_by_dimension(trials: Sequence[Trials], ax: Axes | None = None) -> Axes:
+def plot_ert_by_dimension(
+    trials: Sequence[Trials],
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+) -> Axes:
     """ERT over D against D, for one algorithm and function, with a line for each target.
 
     Where only some trials reached the hardest target that any did, their number stands above it and + marks
     their median. A box has the quartiles of simulated restarts for 1e-8, and × is the longest trial.
     """
+    look = chosen_look((), width, font_size, title)
     first = require_one(trials, "algorithm", "suite", "function")
     ordered = sorted(trials, key=lambda each: each.dim)
     dims = np.array([each.dim for each in ordered])
-    with canvas(ax, _HEIGHT) as axes:
+    with canvas(ax, _height(look), look) as axes:
         if known := [each.dim for each in ordered if has_reference(each)]:
             best = [best_2009(first.function, dim, FINAL_TARGET).ert / dim for dim in known]
             axes.plot(known, best, marker="D", markersize=4, label="best 2009, 1e-8", **_REFERENCE)
         for i, target in enumerate(_SCALING_TARGETS):
             times = np.array([expected_running_time(each, target) for each in ordered])
-            axes.plot(dims, times / dims, label=f"Δf = {power_of_ten(target)}", **_look(i))
+            axes.plot(dims, times / dims, label=f"Δf = {power_of_ten(target)}", **_style(i))
         longest = [each.evaluations.max() / each.dim for each in ordered]
         axes.plot(dims, longest, "kx", markersize=4, markeredgewidth=0.7, label="longest trial")
         for each in ordered:
@@ -52,105 +61,153 @@ def plot_ert_by_dimension(trials: Sequence[Trials], ax: Axes | None = None) -> A
         axes.xaxis.set_minor_locator(NullLocator())
         axes.margins(x=0.08, y=0.1)
         _draw_scaling_guides(axes)
-        _finish(axes, f"{first.algorithm} on {first.suite} F{first.function}", ax is None)
+        _finish(axes, f"{first.algorithm} on {first.suite} F{first.function}", ax is None, look)
     return axes
 
 
-def plot_runtime_ecdf(trials: Sequence[Trials], ax: Axes | None = None) -> Axes:
+def plot_runtime_ecdf(
+    trials: Sequence[Trials],
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+) -> Axes:
     """The share of one algorithm's trials that reach each of four targets, against evaluations over D.
 
     The legend counts the functions on which at least one trial did.
     """
+    look = chosen_look((), width, font_size, title)
     first = require_one(trials, "algorithm", "suite", "dim")
     end = max(each.max_evals for each in trials)
-    with canvas(ax, _HEIGHT) as axes:
+    with canvas(ax, _height(look), look) as axes:
         for i, target in enumerate(_ECDF_TARGETS):
             solved = sum(np.isfinite(each.evaluations_to(target)).any() for each in trials)
             name = f"Δf = {power_of_ten(target)}: {solved}/{len(trials)}"
-            _draw_ecdf(axes, runtime_ecdf(trials, [target]), first.dim, end, _look(i) | {"label": name})
+            _draw_ecdf(axes, runtime_ecdf(trials, [target]), first.dim, end, _style(i) | {"label": name})
         _draw_reference_ecdf(axes, trials, [FINAL_TARGET], end, "best 2009, 1e-8")
         axes.set(xscale="log", xlabel="Evaluations / D", ylabel="Share of trials", ylim=(-0.02, 1.02))
-        _finish(axes, f"{first.algorithm} on {_problems(trials)}", ax is None)
+        _finish(axes, f"{first.algorithm} on {_problems(trials)}", ax is None, look)
     return axes
 
 
 def plot_runtime_profiles(
-    trials: Sequence[Trials], ax: Axes | None = None, *, restarts: bool = False
+    trials: Sequence[Trials],
+    ax: Axes | None = None,
+    *,
+    restarts: bool = False,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+    order: Names | None = None,
+    highlight: str | None = None,
 ) -> Axes:
     """A run-time ECDF for each algorithm, over the 51 targets from 100 to 1e-8.
 
     With `restarts` it uses simulated restarts, as cocopp does, and goes on to 100 times the budget.
     """
+    look = chosen_look([each.algorithm for each in trials], width, font_size, title, order, highlight)
     first = require_one(trials, "suite", "dim")
     end = max(each.max_evals for each in trials) * (100 if restarts else 1)
     algorithms = grouped(trials, lambda each: each.algorithm)
-    with canvas(ax, _HEIGHT) as axes:
-        for i, (name, own) in enumerate(algorithms.items()):
-            ecdf = runtime_ecdf(own, _ALL_TARGETS, restarts=restarts)
-            _draw_ecdf(axes, ecdf, first.dim, end, _look(i) | {"label": _name(name)})
+    with canvas(ax, _height(look), look) as axes:
+        for i, name in enumerate(look.arranged(list(algorithms))):
+            ecdf = runtime_ecdf(algorithms[name], _ALL_TARGETS, restarts=restarts)
+            _draw_ecdf(axes, ecdf, first.dim, end, _algorithm_style(i, name, look))
         _draw_reference_ecdf(axes, algorithms[first.algorithm], _ALL_TARGETS, end, "best 2009")
         axes.set(
             xscale="log", xlabel="Evaluations / D", ylabel="Share of targets reached", ylim=(-0.02, 1.02)
         )
-        _finish(axes, _problems(trials) + ", with simulated restarts" * restarts, ax is None)
+        _finish(axes, _problems(trials) + ", with simulated restarts" * restarts, ax is None, look)
     return axes
 
 
-def plot_error_ecdf(trials: Sequence[Trials], ax: Axes | None = None) -> Axes:
+def plot_error_ecdf(
+    trials: Sequence[Trials],
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+) -> Axes:
     """The share of one algorithm's trials within each error after D, 10 D, 100 D, ... evaluations.
 
     A trial with a smaller budget than the others counts with its final error from there on.
     """
+    look = chosen_look((), width, font_size, title)
     first = require_one(trials, "algorithm", "suite", "dim")
     targets = [target for target in first.targets.tolist() if target >= FINAL_TARGET]
     end = max(each.max_evals for each in trials)
     per_dim = [factor for factor in (10**power for power in range(16)) if factor * first.dim < end]
     budgets = {f"{power_of_ten(factor)} D": factor * first.dim for factor in per_dim} | {"end": end}
-    with canvas(ax, _HEIGHT) as axes:
+    with canvas(ax, _height(look), look) as axes:
         for i, (name, budget) in enumerate(budgets.items()):
             shares = [
                 np.mean([(each.evaluations_to(t) <= budget).mean() for each in trials]) for t in targets
             ]
-            axes.plot(targets, shares, label=name, markevery=(i % 8, 8), **_look(i))
+            axes.plot(targets, shares, label=name, markevery=(i % 8, 8), **_style(i))
         axes.set(xscale="log", xlabel="Best Δf", ylabel="Share of trials", ylim=(-0.02, 1.02))
-        _finish(axes, f"{first.algorithm} on {_problems(trials)}", ax is None)
+        _finish(axes, f"{first.algorithm} on {_problems(trials)}", ax is None, look)
     return axes
 
 
 def plot_convergence(
-    trials: Sequence[Trials], ax: Axes | None = None, *, floor: float = FINAL_TARGET
+    trials: Sequence[Trials],
+    ax: Axes | None = None,
+    *,
+    floor: float = FINAL_TARGET,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+    order: Names | None = None,
+    highlight: str | None = None,
 ) -> Axes:
     """Each algorithm's median error on one problem against evaluations, in a band between the quartiles."""
+    look = chosen_look([each.algorithm for each in trials], width, font_size, title, order, highlight)
     first = require_one(trials, "suite", "function", "dim")
-    with canvas(ax, _HEIGHT) as axes:
-        for i, each in enumerate(trials):
+    with canvas(ax, _height(look), look) as axes:
+        places = look.arranged([each.algorithm for each in trials])
+        for i, each in enumerate(sorted(trials, key=lambda each: places.index(each.algorithm))):
             budgets = np.append(each.budgets, each.max_evals)
             errors = np.maximum(np.column_stack([each.errors, each.final_errors]), floor)
             # Beyond this, the margins of a logarithmic axis overflow.
             low, median, high = np.where((q := quantiles(errors, [0.25, 0.5, 0.75])) < 1e200, q, np.nan)
-            look, marks = _look(i), (min(i % 7, len(budgets) - 1), 7)
-            axes.plot(budgets, median, label=_name(each.algorithm), markevery=marks, **look)
-            axes.fill_between(budgets, low, high, color=look["color"], alpha=0.12, linewidth=0)
+            style, marks = _algorithm_style(i, each.algorithm, look), (min(i % 7, len(budgets) - 1), 7)
+            axes.plot(budgets, median, markevery=marks, **style)
+            axes.fill_between(budgets, low, high, color=style["color"], alpha=0.12, linewidth=0)
         axes.update_datalim([(1, 1)])  # an axis needs a value even if every error is infinite
         axes.set(xscale="log", yscale="log", xlabel="Evaluations", ylabel="Error")
-        _finish(axes, f"{first.suite} F{first.function} in D = {first.dim}: median and quartiles", ax is None)
+        _finish(
+            axes,
+            f"{first.suite} F{first.function} in D = {first.dim}: median and quartiles",
+            ax is None,
+            look,
+        )
     return axes
 
 
-def plot_loss_ratios(trials: Sequence[Trials], ax: Axes | None = None) -> Axes:
+def plot_loss_ratios(
+    trials: Sequence[Trials],
+    ax: Axes | None = None,
+    *,
+    width: Length | None = None,
+    font_size: Length | None = None,
+    title: str | None = None,
+) -> Axes:
     """One algorithm's ERT loss ratios against the budget (Voglis, 2013, Fig. 3)."""
+    look = chosen_look((), width, font_size, title)
     first = require_one(trials, "algorithm", "suite", "dim")
     budgets = np.array(loss_budgets(trials))
     losses = np.array([loss_ratios(each, (budgets * first.dim).tolist()) for each in trials])
-    with canvas(ax, _HEIGHT) as axes:
+    with canvas(ax, _height(look), look) as axes:
         axes.axhline(1, label="best 2009", **_REFERENCE)
         crosses = {"color": "0.35", "markersize": 4, "markeredgewidth": 0.5, "label": "a function"}
         shown = np.where(losses > 0, losses, np.nan)  # 0 where the reference never got as far
         axes.plot(np.tile(budgets, len(trials)), shown.ravel(), "+", **crosses)
         logs = np.ma.masked_invalid(np.log(shown))
-        axes.plot(budgets, np.exp(logs.mean(axis=0)), label="geometric mean", **_look(0))
+        axes.plot(budgets, np.exp(logs.mean(axis=0)), label="geometric mean", **_style(0))
         axes.set(xscale="log", yscale="log", xlabel="Evaluations / D", ylabel="ERT loss ratio")
-        _finish(axes, f"{first.algorithm} on {_problems(trials)}", ax is None)
+        _finish(axes, f"{first.algorithm} on {_problems(trials)}", ax is None, look)
     return axes
 
 
@@ -165,7 +222,7 @@ def _mark_hardest_target(axes: Axes, trials: Trials) -> None:
     if len(successful := hits[np.isfinite(hits)]) < len(trials):
         axes.plot(dim, np.median(successful) / dim, "k+", markersize=5, markeredgewidth=0.7)
         top = (dim, expected_running_time(trials, reached[-1]) / dim)
-        axes.annotate(str(len(successful)), top, (3, 3), textcoords="offset points", fontsize=FONT_SIZE - 1)
+        axes.annotate(str(len(successful)), top, (3, 3), textcoords="offset points", fontsize="small")
 
 
 def _draw_scaling_guides(axes: Axes) -> None:
@@ -177,12 +234,12 @@ def _draw_scaling_guides(axes: Axes) -> None:
     axes.set(xlim=(left, right), ylim=(bottom, top))
 
 
-def _draw_ecdf(axes: Axes, ecdf: tuple[Floats, Floats], dim: int, end: float, look: dict[str, Any]) -> None:
+def _draw_ecdf(axes: Axes, ecdf: tuple[Floats, Floats], dim: int, end: float, style: dict[str, Any]) -> None:
     budgets, shares = ecdf
     marks = np.geomspace(1, end, _MARKS_ON_A_LINE)
     steps = np.union1d(budgets[budgets <= end], marks)
     levels = np.append(0, shares)[np.searchsorted(budgets, steps, side="right")]
-    axes.step(steps / dim, levels, where="post", markevery=np.searchsorted(steps, marks).tolist(), **look)
+    axes.step(steps / dim, levels, where="post", markevery=np.searchsorted(steps, marks).tolist(), **style)
 
 
 def _draw_reference_ecdf(
@@ -194,7 +251,7 @@ def _draw_reference_ecdf(
         _draw_ecdf(axes, (times, shares), trials[0].dim, end, _REFERENCE | {"label": name})
 
 
-def _look(index: int) -> dict[str, Any]:
+def _style(index: int) -> dict[str, Any]:
     """Lines that differ in marker and dashes, so that they need no colour."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
@@ -207,8 +264,20 @@ def _look(index: int) -> dict[str, Any]:
     }
 
 
-def _name(algorithm: str) -> str:
-    return label(algorithm, 24).replace("_", "\u200b_", algorithm.startswith("_"))  # or the legend skips it
+def _algorithm_style(index: int, algorithm: str, look: Look) -> dict[str, Any]:
+    style = _style(index) | {"label": _name(algorithm, look)}
+    if algorithm == look.highlight:
+        return style | {"color": ACCENT, "linestyle": "-", "linewidth": 1.8, "zorder": 3}
+    return style if look.highlight is None else style | {"color": "0.45"}
+
+
+def _name(algorithm: str, look: Look) -> str:
+    text = label(algorithm, max(16, look.characters(24)))
+    return text.replace("_", "\u200b_", algorithm.startswith("_"))  # or the legend skips it
+
+
+def _height(look: Look) -> float:
+    return _HEIGHT * look.room**0.5
 
 
 def _problems(trials: Sequence[Trials]) -> str:
@@ -220,14 +289,19 @@ def _problems(trials: Sequence[Trials]) -> str:
     return f"{trials[0].suite}, {functions} in D = {trials[0].dim}"
 
 
-def _finish(axes: Axes, caption: str, own_figure: bool) -> None:
+def _finish(axes: Axes, caption: str, own_figure: bool, look: Look) -> None:
     """The legend goes below a figure of our own, where it hides nothing."""
     if own_figure:
         figure, (_, names) = root_figure(axes), axes.get_legend_handles_labels()
-        columns = 3 if max(map(len, names)) <= 15 else 2
-        figure.legend(loc="outside lower center", ncols=columns, frameon=False, columnspacing=1)
+        columns = max(1, int((3 if max(map(len, names)) <= 15 else 2) * look.room))
+        legend = figure.legend(loc="outside lower center", ncols=columns, frameon=False, columnspacing=1)
         lines = sum(name.count("\n") + 1.2 for name in names) / columns
-        figure.set_figheight(figure.get_figheight() + LINE_HEIGHT * lines)
+        figure.set_figheight(figure.get_figheight() + LINE_HEIGHT * look.scale * lines)
     else:
-        axes.legend(frameon=False)
-    add_caption(axes, caption, own_figure=own_figure)
+        legend = axes.legend(frameon=False)
+    if look.highlight is not None:
+        shown = _name(look.highlight, look)
+        emphasise(
+            [look.highlight], [text for text in legend.get_texts() if text.get_text() == shown][:1], look
+        )
+    add_caption(axes, caption, own_figure=own_figure, look=look)

@@ -1,5 +1,6 @@
 import math
 
+import matplotlib.pyplot as plt
 import pytest
 from matplotlib.figure import Figure
 
@@ -71,3 +72,19 @@ def test_crashed_runs_and_odd_names_can_be_drawn(plot, make_trials):
     axes.figure.canvas.draw()
     assert axes.figure.legends[0].get_texts()
     plt.close(axes.figure)
+
+
+@pytest.mark.parametrize("plot", PLOTS)
+def test_every_figure_takes_a_width_a_font_size_and_a_title(plot, make_trials):
+    figure = plot([make_trials({50: 0}, {1: 1})], width=6, font_size=10, title="Mine").figure
+    assert (figure.get_figwidth(), figure.get_suptitle()) == (6, "Mine")
+    assert {text.get_size() for text in [*figure.legends[0].texts, figure.axes[0].xaxis.label]} == {10}
+    plt.close(figure)
+
+
+@pytest.mark.parametrize("plot", [figures.plot_runtime_profiles, figures.plot_convergence])
+def test_figures_of_several_algorithms_take_an_order_and_a_highlight(plot, make_trials):
+    trials = [make_trials({7: 1}, algorithm=name) for name in "ABC"]
+    legend = plot(trials, Figure().subplots(), order=["C"], highlight="A").get_legend()
+    shown = [(text.get_text(), text.get_weight()) for text in legend.texts[:3]]
+    assert shown == [("C", "normal"), ("A", "bold"), ("B", "normal")]
