@@ -14,7 +14,7 @@ from ..samplers.model.quality import QualityModel
 from ..stream import Pair, Stream
 from .bounds import repeats
 from .coverage import Coverage
-from .evidence import has_higher_mean, is_favoured, loses_by_mishaps, shared_costs
+from .evidence import has_higher_mean, is_favoured, loses_by_mishaps, risks_time_outs, shared_costs
 from .race import RaceResult
 from .requests import MakeRuns, Requests, ScoreRuns, all_results
 
@@ -54,7 +54,10 @@ class Confirmation:
             if candidate.id in history.rejected:
                 continue
             if holder and holder != candidate and not (yield from self._wins_duel(candidate, holder)):
-                if candidate in self._finalists[:-1] and has_higher_mean(history, candidate, holder):
+                is_own_fault = has_higher_mean(history, candidate, holder) or self._is_risky(
+                    candidate, holder
+                )
+                if candidate in self._finalists[:-1] and is_own_fault:
                     continue
                 candidate = holder
             rival = None if candidate == holder else holder
@@ -126,9 +129,9 @@ class Confirmation:
         history = self._history
 
         def is_ahead() -> bool:
-            return not loses_by_mishaps(history, candidate, holder) and is_favoured(
-                history, self._model, candidate, holder, self._stream.length
-            )
+            if loses_by_mishaps(history, candidate, holder) or self._is_risky(candidate, holder):
+                return False
+            return is_favoured(history, self._model, candidate, holder, self._stream.length)
 
         if again := repeats(history, [candidate])[: self._spare(candidate)]:
             yield from self._make(again)
@@ -143,6 +146,9 @@ class Confirmation:
                 break
             yield from self._share_pairs(candidate, holder)
         return not history.rejected.isdisjoint((candidate.id, holder.id)) or is_ahead()
+
+    def _is_risky(self, candidate: Candidate, holder: Candidate) -> bool:
+        return risks_time_outs(self._history, candidate, holder, self._stream.length)
 
     def _share_pairs(self, candidate: Candidate, holder: Candidate) -> Requests:
         """The candidate's latest first, since its earliest did most to select it; then new ones."""

@@ -4,13 +4,16 @@ import numpy as np
 from scipy import special
 
 from ..history import Costs, History
+from ..outcomes import Status
 from ..runs import Candidate
 from ..samplers.model.quality import QualityModel
 
 # In standard deviations, summed over two witnesses. Both flatter a newcomer that was chosen from many.
 _ENOUGH = 3.4
 _MOST_FROM_THE_MODEL = 4  # it is slow to believe that a lone configuration is good
-_FAR_SLOWER = 4  # times the holder's time on that pair, and its mean
+_FAR_SLOWER = 3  # times the holder's time on that pair, and its mean
+_TAIL = 0.25  # the share of the runs from which the chance of a time-out is estimated
+_FEWEST_IN_A_TAIL = 3
 _NEAR_THE_CUTOFF = (
     10  # if that is at most so many of the holder's mean times, it too will reach it now and then
 )
@@ -60,14 +63,39 @@ def is_favoured(
     return bool(_direct_lead(gains, history.goal_is_mean) + modelled >= _ENOUGH)
 
 
+def risks_time_outs(history: History, newcomer: Candidate, holder: Candidate, all_pairs: int | None) -> bool:
+    """Whether it is at times far slower, and the time-outs that this foretells would outweigh its gain.
+
+    With a penalty, one time-out in a hundred runs can undo any gain, and a few dozen runs seldom show it.
+    """
+    shared, cutoff = _shared_pairs(history, newcomer, holder), history.settings.cutoff
+    is_a_sample = _FEWEST_IN_A_TAIL / _TAIL <= len(shared) != all_pairs
+    if not (cutoff and history.cost_is_time and history.goal_is_mean and is_a_sample):
+        return False
+    own, others = _times(history, newcomer, shared), _times(history, holder, shared)
+    if _slowdowns(own, others).max() < _FAR_SLOWER:
+        return False
+    added_risk = chance_beyond(cutoff, own) - chance_beyond(cutoff, others)
+    return bool(added_risk * (_timeout_cost(history, cutoff) - cutoff) > max(0, others.mean() - own.mean()))
+
+
+def chance_beyond(cutoff: float, times: Costs) -> float:
+    """That a run reaches the cutoff, from a Pareto tail through the longest times (Hill, 1975)."""
+    count = int(_TAIL * len(times))
+    *longest, threshold = np.sort(np.minimum(times, cutoff))[::-1][: count + 1]
+    if not 0 < threshold < longest[0]:
+        return float(np.mean(times >= cutoff))
+    heaviness = np.log(np.array(longest) / threshold).mean()
+    return float(count / len(times) * (threshold / cutoff) ** (1 / heaviness))
+
+
 def doubts(history: History, winner: Candidate, holder: Candidate) -> list[str]:
     """For the user: a sign that the winner's times have a tail which its few runs have not shown."""
     shared = _shared_pairs(history, winner, holder)
     if not (history.cost_is_time and shared):
         return []
-    own, others = np.array([[history.outcomes[c.id][at].time for at in shared] for c in (winner, holder)])
-    slowdowns = own / np.maximum(others, others.mean())
-    if slowdowns.max() < _FAR_SLOWER:
+    own, others = _times(history, winner, shared), _times(history, holder, shared)
+    if (slowdowns := _slowdowns(own, others)).max() < _FAR_SLOWER:
         return []
     row = int(slowdowns.argmax())
     instance, runs = history.pairs[shared[row]].instance.name, len(history.outcomes[winner.id])
@@ -76,6 +104,21 @@ def doubts(history: History, winner: Candidate, holder: Candidate) -> list[str]:
         f"gave, took {others[row]:.3g}. Its {runs} runs may have missed rare time-outs. "
         "Validate it on many more."
     ]
+
+
+def _times(history: History, candidate: Candidate, positions: list[int]) -> Costs:
+    return np.array([history.outcomes[candidate.id][position].time for position in positions])
+
+
+def _slowdowns(own: Costs, others: Costs) -> Costs:
+    return own / (np.maximum(others, others.mean()) if others.any() else np.inf)
+
+
+def _timeout_cost(history: History, cutoff: float) -> float:
+    """By the settings or, where the target applies a penalty of its own, by the time-outs so far."""
+    mishaps = (history.outcomes[id][at] for at, ids in history.mishaps.items() for id in ids)
+    seen = (o.costs[0] for o in mishaps if o.status is Status.CUT_OFF and o.costs)
+    return max(cutoff, history.settings.timeout_cost, *seen)
 
 
 def _forgiving(history: History, costs: Costs) -> Costs:

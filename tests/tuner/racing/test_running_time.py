@@ -4,13 +4,17 @@ import math
 import random
 from statistics import fmean
 
+import numpy as np
 import pytest
 
 from racetune import Capping, Categorical, RaceSettings, Real, Space
 from racetune.tuner.budget import Budget
+from racetune.tuner.history import History
 from racetune.tuner.racing.choosing import choose_schedule
+from racetune.tuner.racing.evidence import chance_beyond, risks_time_outs
 from racetune.tuner.racing.heats import HeatSchedule
-from racetune.tuner.runs import Result
+from racetune.tuner.runs import Candidate, Instance, Result, Run
+from racetune.tuner.stream import Pair
 from tuning_kit import Recording, forget_the_answer, job_for, miss, noise, race
 
 CAPPING = Capping(digits=2, penalty=10)
@@ -170,3 +174,26 @@ def test_a_winner_with_uneven_times_gets_a_remark(slowest):
     assert ["uneven: on instance 3 it took 6" in remark for remark in tuning.certainty.remarks] == [True] * (
         slowest > 1
     )
+
+
+@pytest.mark.parametrize("shape", [0.8, 1.5])
+def test_the_chance_of_a_time_out_is_that_of_a_pareto_distribution(shape):
+    times = 1 + np.random.default_rng(1).pareto(shape, 20_000)
+    assert chance_beyond(2000, times) == pytest.approx(2000**-shape, rel=0.35)
+
+
+@pytest.mark.parametrize(
+    ("slow_runs", "penalty", "is_risky"),
+    [([0.6, 1.5, 4], 10, True), ([0.6, 1.5, 4], 1, False), ([1, 1, 1], 10, False)],
+    ids=["heavy tail", "no penalty", "never slower"],
+)
+def test_a_heavy_tail_counts_against_a_newcomer_before_it_has_timed_out(slow_runs, penalty, is_risky):
+    """The newcomer's mean time is below the holder's in every case."""
+    history = History(RaceSettings(cutoff=20, penalty=penalty), Budget(100, "runs"), maximize=False)
+    newcomer, holder = Candidate(1, {"x": 0}), Candidate(2, {"x": 1})
+    for candidate, times in ((newcomer, slow_runs + [0.1] * 9), (holder, [1.0] * 12)):
+        for position, time in enumerate(times):
+            history.expect(candidate, pair := Pair(position, Instance(str(position), "", None), 0))
+            history.hear(Run(candidate, pair.instance, 0, 20), [Result(time, time)])
+    assert risks_time_outs(history, newcomer, holder, None) == is_risky
+    assert not risks_time_outs(history, newcomer, holder, all_pairs=12)
