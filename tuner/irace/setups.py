@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..._errors import InputError
 from ..space import Configuration, Space
-from ..space.formats.irace import read_irace_parameters
+from ..space.formats.recognising import read_parameters
 from .configurations import read_configurations
 from .instances import ScenarioInstance, read_instances
 from .options import FIELD_NAMES, Scenario
@@ -25,7 +25,7 @@ class Setup:
         """Reals have irace's four decimals, unless the set-up says otherwise or their bounds need more."""
         scenario = self.scenario
         self._require("parameterFile", "forbiddenFile")
-        declared = read_irace_parameters(
+        declared = read_parameters(
             scenario.parameter_file,
             forbidden_file=scenario.forbidden_file,
             digits=scenario.digits if "digits" in scenario.given else None,

@@ -11,7 +11,8 @@ from ..._errors import InputError, unknown
 from .base import Configuration, Unset, Value, native, shown, value_text
 from .choices import Categorical, Ordinal
 from .enumeration import all_configurations
-from .formats.irace import read_irace_parameters
+from .formats.configspace import convert_configspace
+from .formats.recognising import read_parameters
 from .function_rules import AbsentFunction, FunctionRule, RuleFunction, RuleFunctionError, function_name
 from .ranges import Integer, Real
 from .review import check_types, doubts
@@ -85,7 +86,25 @@ class Space:
         digits: int | None = None,
     ) -> "Space":
         """Read irace's parameters file. Reals are rounded only if it, or else `digits`, asks for that."""
-        return read_irace_parameters(path, forbidden_file=forbidden_file, digits=digits).build(Space)
+        return read_parameters(path, "irace", forbidden_file=forbidden_file, digits=digits).build(Space)
+
+    @classmethod
+    def from_pcs(cls, path: str | os.PathLike[str]) -> "Space":
+        """Read a PCS file of SMAC or ParamILS, in the old syntax or the new.
+
+        Listed values are text, also where they look like numbers. A program gets `-name value`.
+        """
+        return read_parameters(path, "pcs").build(Space)
+
+    @classmethod
+    def from_configspace(cls, space_or_file: Any) -> "Space":
+        """Convert a `ConfigurationSpace`, or read its JSON or YAML file. Needs `racetune[configspace]`.
+
+        Weights and distributions are ignored, with a warning.
+        """
+        if isinstance(space_or_file, str | os.PathLike):
+            return read_parameters(space_or_file, "configspace").build(Space)
+        return convert_configspace(space_or_file).build(Space)
 
     def build(self, choose: Callable[[Parameter], Value]) -> Configuration | None:
         """The configuration in which `choose` gives the value of each active free parameter.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...._errors import InputError, suggestion, whole_number
 from ...expressions import ExpressionError, split_expressions
-from ...sources import FilePath, located, numbered_lines, place, read_source
+from ...sources import FilePath, lines_of, located, place, read_source
 from ..base import shown
 from ..choices import Categorical, Ordinal
 from ..ranges import MAX_DIGITS, Real
@@ -22,17 +22,18 @@ _log = logging.getLogger("racetune")
 def read_irace_parameters(
     path: FilePath,
     *,
+    text: str | None = None,
     forbidden_file: FilePath | None = None,
     digits: int | None = None,
     usual_digits: int | None = None,
 ) -> Declarations:
-    """What a parameters file, and perhaps a forbidden file, declare.
+    """What a parameters file, and perhaps a forbidden file, declare. `text` is the first, if already read.
 
     Reals get the file's own digits, else `digits`, else `usual_digits` if their bounds need no more.
     """
     if digits is not None:
         digits = whole_number("digits", digits, 1, MAX_DIGITS)
-    declared, own_digits = _read_sections(path)
+    declared, own_digits = _read_sections(path, read_source(path) if text is None else text)
     if forbidden_file is not None:
         _read_forbidden(forbidden_file, declared)
     if digits and own_digits and digits != own_digits:
@@ -46,12 +47,12 @@ def read_irace_parameters(
     return declared
 
 
-def _read_sections(path: FilePath) -> tuple[Declarations, int | None]:
+def _read_sections(path: FilePath, text: str) -> tuple[Declarations, int | None]:
     """The file's declarations, and the digits that it sets under [global]."""
     declared = Declarations(path)
     digits = None
     section = None
-    for number, whole_line in numbered_lines(path):
+    for number, whole_line in lines_of(text, path):
         line = match.group().strip() if (match := _BEFORE_COMMENT.match(whole_line)) else ""
         with located(where := place(path, number)):
             if line.startswith("["):
