@@ -9,6 +9,7 @@ from typing import Any
 from ..._errors import InputError, unknown
 from ...algorithms import Algorithm, Setting
 from ...tuner.space import Categorical, Configuration, Integer, Parameter, Real, Space, Value
+from ...tuner.space.formats.recognising import read_parameters
 
 
 def optimiser_space(algorithm: Algorithm, file: str | None = None, changes: Sequence[str] = ()) -> Space:
@@ -18,7 +19,7 @@ def optimiser_space(algorithm: Algorithm, file: str | None = None, changes: Sequ
     """
     settings = {setting.name: setting for setting in algorithm.settings}
     usual = [_ranging(setting, setting.tuning) for setting in settings.values() if setting.tuning]
-    base = Space.from_irace(file) if file else Space(usual)
+    base = read_parameters(file).build(Space) if file else Space(usual)
     parameters = {parameter.name: parameter for parameter in base}
     for change in changes:
         name, equals, text = (part.strip() for part in change.partition("="))

@@ -11,6 +11,7 @@ from ...tuner.job import Job
 from ...tuner.options import Options
 from ...tuner.runs import Instance, Target
 from ...tuner.space import Space
+from ...tuner.space.formats.recognising import read_parameters
 from ...tuner.targets.command import CommandTarget
 from ...tuner.targets.external import ExternalTarget
 from ...tuner.targets.function import FunctionTarget
@@ -33,7 +34,10 @@ class OwnInputs:
 
     def __post_init__(self) -> None:
         if not isinstance(self.space, Space):
-            raise InputError(f"space must be a Space, not {type(self.space).__name__}. See Space.from_irace.")
+            raise InputError(
+                f"space must be a Space, not {type(self.space).__name__}. "
+                "See Space.from_irace, Space.from_pcs and Space.from_configspace."
+            )
 
 
 def one_budget(amounts: Mapping[str, float | None]) -> Budget | None:
@@ -51,7 +55,7 @@ def one_budget(amounts: Mapping[str, float | None]) -> Budget | None:
 def read_own_space(source: str) -> Space:
     """From a parameters file, or from a Space in a Python file, named as file.py:name."""
     if ".py:" not in source:
-        return Space.from_irace(user_path(source))
+        return read_parameters(user_path(source)).build(Space)
     space = Reference.parse(source).load()
     if not isinstance(space, Space):
         raise InputError(
