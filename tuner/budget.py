@@ -41,6 +41,13 @@ class Spending:
 class Budget:
     amount: float
     unit: Unit = "runs"
+    further: tuple["Budget", ...] = ()  # limits in other units, which may end the tuning sooner
+
+    @classmethod
+    def first_of(cls, limits: Sequence["Budget"]) -> "Budget":
+        """Ends with whichever limit is reached first. Only the leading one can ration the target's time."""
+        first, *others = sorted(limits, key=lambda limit: ("time", "runs", "clock").index(limit.unit))
+        return cls(first.amount, first.unit, tuple(others))
 
     def __post_init__(self) -> None:
         if self.unit == "runs":
@@ -50,17 +57,26 @@ class Budget:
 
     def __str__(self) -> str:
         unit = {"runs": "runs", "time": "units of the target's time", "clock": "seconds on the clock"}
-        return f"{self.amount:.12g} {unit[self.unit]}"
+        return " or ".join(f"{limit.amount:.12g} {unit[limit.unit]}" for limit in (self, *self.further))
 
     @property
     def deadline(self) -> float:
-        return self.amount if self.unit == "clock" else math.inf
+        return self._limit_in("clock")
 
     def share_used(self, spending: Spending) -> float:
-        return getattr(spending, self.unit) / self.amount
+        return max(getattr(spending, limit.unit) / limit.amount for limit in (self, *self.further))
 
     def runs_left(self, spending: Spending) -> float:
         """Exact for a budget in runs. Otherwise an estimate from the runs so far, and infinite before any."""
+        left = self._own_runs_left(spending)
+        if self.further and left < math.inf:
+            return min(left, *(max(0, limit.runs_left(spending)) for limit in self.further))
+        return left
+
+    def _limit_in(self, unit: Unit) -> float:
+        return next((limit.amount for limit in (self, *self.further) if limit.unit == unit), math.inf)
+
+    def _own_runs_left(self, spending: Spending) -> float:
         if self.unit == "runs":
             return self.amount - spending.runs
         used = getattr(spending, self.unit)
@@ -81,6 +97,8 @@ class Budget:
         It allows for one as long as the longest so far, and for two standard deviations of the others' sum.
         """
         left, ended = self.most_time(spending), spending.ended
+        if self.unit == "time" and ended + runs > self._limit_in("runs"):
+            return False
         if self.unit != "time" or runs * (cutoff or math.inf) <= left:
             return True
         if runs > _RUNS_PER_KNOWN_TIME * ended:  # the first to end are the quick ones
@@ -96,4 +114,4 @@ class Budget:
         count = sum(total <= left for total in accumulate(bounds))
         while count < len(bounds) and self.has_time_for(count + 1, spending, None, _BATCH_CAUTION):
             count += 1
-        return count
+        return int(min(count, max(0, self._limit_in("runs") - spending.ended)))

@@ -48,6 +48,7 @@ class Study:
         identity = [job.setup(), options.budget.amount, self.validation and self.validation.describe()]
         # Only where they are used, or the folders of earlier releases would not be found.
         identity += ["asynchronous"] * options.asynchronous
+        identity += map(str, options.budget.further)
         identity += [job.earlier_runs.identity] if job.earlier_runs else []
         return default_folder(title, identity)
 

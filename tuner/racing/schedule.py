@@ -163,7 +163,7 @@ class Schedule(ABC):
     def _run_pilots(self) -> Requests:
         """Under a budget of time, find out how long a run takes."""
         history, settings = self._history, self._settings
-        if history.runs_left < math.inf:
+        if history.runs_left < math.inf and (history.spending.runs or not history.budget.further):
             return
         pairs = self._stream.first(settings.first_test_step)
         pilots = self._newcomers(2 * usual_count(len(self._job.space.free)), 1, 1)
