@@ -49,13 +49,18 @@ def read_aclib_report(result: re.Match[str] | None, *, needs_time: bool) -> Repo
     """From a match of ACLIB_RESULT. Like irace, this takes more than strict JSON."""
     if result is None:
         raise Unreadable('it printed no line "Result of this algorithm run: {...}"')
-    fields = dict(reversed(_ACLIB_FIELD.findall(result[1])))
+    fields = aclib_fields(result[1])
     if fields.get("status") not in ("SUCCESS", "TIMEOUT"):
         raise Unreadable(f"its status is {fields.get('status', 'missing')}, not SUCCESS or TIMEOUT")
     cost, time = _number(fields.get("cost", "")), _number(fields.get("runtime", ""))
     if time is None and (needs_time or cost is None):
         raise Unreadable(f"its result has no {'runtime' if needs_time else 'cost'}")
     return _checked(time if cost is None else cost, time)
+
+
+def aclib_fields(text: str) -> dict[str, str]:
+    """The status, the cost and the runtime, as far as they are there."""
+    return dict(reversed(_ACLIB_FIELD.findall(text)))
 
 
 def _number(word: str) -> float | None:
