@@ -47,6 +47,8 @@ def act(flags: Flags, words: Sequence[str]) -> None:
 
 def _tune(flags: Flags, asked: Order) -> None:
     folder = Path(flags.out) if flags.out else asked.study.default_folder()
+    if asked.home and not flags.out:
+        folder = asked.home / folder.name
     with users_code(flags), _progress(folder, asked) as progress:
         tuning = tune_and_report(asked.study.with_options(out=folder), progress)
     if flags.json:

@@ -44,7 +44,8 @@ class Declared:
         COMMAND, "TEXT", "A command line, with {parameters}, {instance}, {seed}, {bound} and {worker} (a "
         "number from 0 that no other run on the machine has).")] = None
     scenario: Annotated[str | None, _value(
-        SCENARIO, "FILE", "An irace scenario. irace's own flags apply: see --irace-help.", "-s")] = None
+        SCENARIO, "FILE", "A scenario of irace, SMAC or ParamILS. For irace's own flags, see --irace-help.",
+        "-s")] = None
 
     budget: Annotated[float | None, _value(
         "--budget", "RUNS", "Runs to spend on tuning; a hard limit.")] = None
@@ -53,7 +54,7 @@ class Declared:
     time_budget: Annotated[float | None, _value(
         "--time-budget", "TIME", "Or a limit on the sum of the runs' times.")] = None
     parameters: Annotated[str | None, _value(
-        "--parameters", "FILE", "What to tune, in irace's format.")] = None
+        "--parameters", "FILE", "What to tune: irace's format, PCS, or ConfigSpace's JSON or YAML.")] = None
     validation_runs: Annotated[int | None, _value(
         "--validation-runs", "N",
         "Runs of the tuned and the default settings on each problem, on top of the budget; 0 for none. "

@@ -1,9 +1,11 @@
 """From the flags to a study, for each way in."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._errors import InputError, unknown
 from ...studies.tuning.on_scenario import scenario_study
+from ...studies.tuning.on_smac_scenario import smac_study
 from ...studies.tuning.own_targets import (
     OwnInputs,
     command_study,
@@ -16,6 +18,7 @@ from ...tuner.budget import Budget
 from ...tuner.irace import read_scenario
 from ...tuner.options import Options
 from ...tuner.settings import Capping, RaceSettings, positive_number
+from ...tuner.smac import is_smac_scenario, read_smac_scenario
 from ...tuner.targets.loading import Reference
 from ...tuner.workers import chosen_backend
 from .. import options
@@ -32,6 +35,7 @@ class Order(NamedTuple):
 
     study: Study
     quiet: bool
+    home: Path | None = None  # holds the output folder, unless --out names that
 
 
 def order_of(flags: Flags) -> Order:
@@ -39,6 +43,8 @@ def order_of(flags: Flags) -> Order:
     budget = one_budget(
         {"--budget": flags.budget, "--time-limit": time_limit, "--time-budget": flags.time_budget}
     )
+    if flags.way == SCENARIO and is_smac_scenario(file := flags.scenario or "scenario.txt"):
+        return _on_smac_scenario(flags, file, budget)
     if flags.way == SCENARIO:
         return _on_scenario(flags, budget)
     if budget is None and not (flags.check or flags.only_test):
@@ -133,6 +139,29 @@ def _on_scenario(flags: Flags, budget: Budget | None) -> Order:
     chosen = _options(flags, budget, workers, None)
     study = scenario_study(scenario, chosen, only_test=flags.only_test is not None, penalty=flags.par)
     return Order(study, flags.quiet or scenario.quiet)
+
+
+def _on_smac_scenario(flags: Flags, file: str, budget: Budget | None) -> Order:
+    ours = {
+        "--parameters": flags.parameters,
+        "--workers": flags.workers,
+        "--retries": flags.retries,
+        "--seed": flags.seed,
+        "--deterministic": flags.deterministic,
+        "--capping": flags.capping,
+        "--par": flags.par,
+    }
+    scenario = read_smac_scenario(file, flags.irace | _given(**ours), budget)
+    if scenario.budget is None and not (flags.check or flags.only_test):
+        raise InputError(
+            f"{file}: There is no budget. Set runcount_limit, wallclock_limit or tuner_timeout, "
+            "or give one as in --budget 1000."
+        )
+    # One at a time unless asked, as in SMAC.
+    workers = scenario.workers or (1 if flags.scheduler is None else None)
+    chosen = _options(flags, scenario.budget, workers, None)
+    study = smac_study(scenario, chosen, only_test=flags.only_test is not None)
+    return Order(study, flags.quiet, scenario.output_dir)
 
 
 def _race_settings(flags: Flags) -> RaceSettings:
