@@ -23,6 +23,7 @@ from .scores import comparable_scores
 
 _PATIENCE = 30  # misses in a row; a draw can take milliseconds
 _WARM_START_TRIALS = 20  # the warm start fits the best tenth
+_MOST_CMA_NUMBERS = 150  # the warm start's determinant is about 0.01 to this power, and must not underflow
 
 
 class OptunaSampler:
@@ -168,6 +169,8 @@ def _warm_started_cma(study: optuna.Study) -> BaseSampler:
     numeric = {
         name: shape for name, shape in common.items() if not isinstance(shape, CategoricalDistribution)
     }
+    if len(numeric) > _MOST_CMA_NUMBERS:
+        return TPESampler()
     sources = [
         create_trial(
             params={name: trial.params[name] for name in numeric}, distributions=numeric, value=trial.value
