@@ -6,7 +6,9 @@ in another file. Here the stamp covers every module of the package that the file
 
 import ast
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -59,15 +61,49 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 def _cache_for(function: Callable[..., Any]) -> Any:
     try:
-        disk_cache: Any = FunctionCache(function)
-    except RuntimeError:  # no folder is writable: compile in every process
+        return _KernelCache(function)
+    except (RuntimeError, OSError):  # no folder is writable, or no source readable: compile in every process
         return NullCache()
-    disk_cache._cache_file = IndexDataCacheFile(
-        cache_path=disk_cache.cache_path,
-        filename_base=disk_cache._impl.filename_base,
-        source_stamp=source_stamp(Path(function.__code__.co_filename)),
-    )
-    return disk_cache
+
+
+class _KernelCache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = source_stamp(Path(function.__code__.co_filename))
+        self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk costs the next process some time, and nothing else
+            super().save_overload(sig, data)
+
+
+class _SealedFiles(IndexDataCacheFile):
+    """Each file of code says what it was compiled from and for, since the index cannot be trusted.
+
+    Numba writes the index first, and uses the names of its files again. So a failed write or a kill leaves
+    old code under a new stamp, and two processes may give one name to the code for different processors.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        content = self._dump((key, data))
+        super().save(key, (self._seal(content), content))
+
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):  # unpickling a damaged file can raise anything
+            seal, content = cast(Any, super().load(key))
+            if seal == self._seal(content):
+                saved_key, data = pickle.loads(content)
+                return data if saved_key == key else None
+        return None
+
+    def _load_index(self) -> Any:
+        try:
+            return super()._load_index()
+        except Exception:  # likewise; the next save replaces it
+            return {}
+
+    def _seal(self, content: bytes) -> str:
+        return hashlib.sha256(f"{self._version} {self._source_stamp}".encode() + content).hexdigest()
 
 
 @cache

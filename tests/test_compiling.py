@@ -1,5 +1,12 @@
+import errno
+import runpy
 import subprocess
 import sys
+
+import pytest
+from numba.core.caching import IndexDataCacheFile
+
+from racetune import _compiling
 
 CALLER = """
 from racetune._compiling import kernel
@@ -45,3 +52,56 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path):
     assert answer_and_cache_hits() == ["2", "1"]
     (package / "callee.py").write_text(CALLEE.format(7))
     assert answer_and_cache_hits() == ["8", "0"]
+
+
+@pytest.fixture
+def fresh(tmp_path, monkeypatch):
+    """Gives a tiny kernel as a new process would find it."""
+    monkeypatch.setattr("numba.config.CACHE_DIR", "")
+
+    def load(expression):
+        file = tmp_path / "tiny.py"
+        file.write_text(f"from racetune._compiling import kernel\n@kernel\ndef f(x): return {expression}\n")
+        for remembered in (_compiling.source_stamp, _compiling._source, _compiling._imported_files):
+            remembered.cache_clear()
+        return runpy.run_path(str(file))["f"]
+
+    return load
+
+
+def answer_and_hits(kernel, argument=0):
+    return kernel(argument), len(kernel.stats.cache_hits)
+
+
+@pytest.mark.parametrize("write", ["_save_data", "_save_index"])
+def test_a_cache_that_cannot_be_written_costs_time_and_nothing_else(fresh, monkeypatch, write):
+    def refuse(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    assert answer_and_hits(fresh("x + 1")) == (1, 0)
+    with monkeypatch.context() as full:
+        full.setattr(IndexDataCacheFile, write, refuse)
+        assert answer_and_hits(fresh("x + 2")) == (2, 0)
+    assert answer_and_hits(fresh("x + 2")) == (2, 0)
+    assert answer_and_hits(fresh("x + 2")) == (2, 1)
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: b[:200] + bytes(len(b) - 300) + b[-100:]],
+    ids=["empty", "cut short", "zeroed"],
+)
+def test_a_damaged_file_of_the_cache_is_replaced(fresh, tmp_path, pattern, spoil):
+    fresh("x + 1")(0)
+    (file,) = tmp_path.rglob(pattern)
+    file.write_bytes(spoil(file.read_bytes()))
+    assert [answer_and_hits(fresh("x + 1")) for _ in range(2)] == [(1, 0), (1, 1)]
+
+
+def test_code_that_another_process_wrote_under_the_same_name_is_not_served(fresh, tmp_path):
+    kernel = fresh("x * 3")
+    assert (kernel(2), kernel(0.5)) == (6, 1.5)
+    for_integers, for_floats = sorted(tmp_path.rglob("*.nbc"))
+    for_floats.write_bytes(for_integers.read_bytes())
+    assert answer_and_hits(fresh("x * 3"), 0.5) == (1.5, 0)
