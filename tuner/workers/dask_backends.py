@@ -50,7 +50,7 @@ class DaskBackend(Backend):
 
         def start() -> Workers:
             self._client = self._client or self._connect(progress)
-            workers = DaskWorkers(Link(self._client, packed), target, progress)
+            workers = DaskWorkers(Link(self._client, packed, self._check), target, progress)
             self.count = max(self.count, workers.count)
             return workers
 
@@ -58,6 +58,9 @@ class DaskBackend(Backend):
 
     @abstractmethod
     def _connect(self, progress: Progress) -> Client: ...
+
+    def _check(self) -> None:
+        """Raise if it is known that no worker will join any more."""
 
     def _quieten(self) -> None:
         """Dask logs tracebacks for what we report in a line."""

@@ -114,7 +114,8 @@ class _Host:
             for run in runs if target else ():
                 assert target
                 result = timed_run(target, run, stop)
-                if stop.is_set():  # it may have been cut short
+                # A queue that ends a job signals the solver too, which may then print a cost and exit well.
+                if stop.is_set() or self._is_leaving:  # it may have been cut short
                     break
                 results.append(result)
                 if time.monotonic() > end:
@@ -130,6 +131,10 @@ class _Host:
         with self._preparing:
             self._resources.close()
         _hosts.pop(self._key, None)
+
+    @property
+    def _is_leaving(self) -> bool:
+        return self._worker.status in (Status.closing, Status.closed)
 
     @contextmanager
     def _in_flight(self) -> Iterator[Stop]:
@@ -148,7 +153,7 @@ class _Host:
 
     def _watch(self) -> None:
         """Dask cannot end a task that has begun. It only marks it, also when its client has died."""
-        while not self._closed and self._worker.status not in (Status.closing, Status.closed):
+        while not self._closed and not self._is_leaving:
             with self._changed:
                 for key, stop in self._stops.items():
                     if getattr(self._worker.state.tasks.get(key), "state", None) == "cancelled":

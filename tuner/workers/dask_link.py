@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from uuid import uuid4
 
 from distributed import KilledWorker
+from distributed.scheduler import NoValidWorkerError, NoWorkerError
 
 from ..._errors import InputError, WorkError
 from ..runs import Result, Run
@@ -38,9 +39,11 @@ class Reply(NamedTuple):
 class Link:
     """Sends batches, and puts a reply to each into `replies`, or else the error that ends the work."""
 
-    def __init__(self, client: Any, packed_target: bytes) -> None:
+    def __init__(self, client: Any, packed_target: bytes, check_backend: Callable[[], None]) -> None:
         self.replies: SimpleQueue[Reply | BaseException] = SimpleQueue()
         self.threads: dict[str, int] = {}  # by worker; replaced, never changed
+        self.is_paused = False  # whether it has workers, but none that takes work
+        self._check_backend = check_backend
         self._client = client
         self._address = client.scheduler.address if client.scheduler else "its address"
         self._packed_target = packed_target
@@ -60,6 +63,7 @@ class Link:
     def check(self) -> None:
         if self._client.status != "running":
             raise self._lost()
+        self._check_backend()
 
     def cancel(self) -> None:
         """Withdraw every batch. No reply arrives after this."""
@@ -88,6 +92,8 @@ class Link:
         while True:
             await asyncio.sleep(POLL_SECONDS)
             await self._count_threads()
+            with suppress(OSError):
+                self.is_paused = bool(self.threads) and not await self._client.scheduler.ncores_running()
 
     async def _count_threads(self) -> None:
         with suppress(OSError):  # `check` tells whether that is for good
@@ -140,6 +146,12 @@ class Link:
         except KilledWorker:
             await self._count_threads()  # or a suspect would be sent to the dead worker, and get the blame
             return None
+        except (NoWorkerError, NoValidWorkerError):
+            raise WorkError(
+                f"The Dask cluster at {self._address} has had no worker for longer than its "
+                "distributed.scheduler.no-workers-timeout. Raise or unset that in your Dask configuration; "
+                "the same command then carries on from the runs that were saved."
+            ) from None
         except ImportError as error:
             return Refusal(
                 f"A worker of the Dask cluster at {self._address} cannot load racetune ({error}). "

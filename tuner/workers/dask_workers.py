@@ -17,6 +17,7 @@ _LARGEST_BATCH = 500
 _BATCHES_PER_THREAD = 2  # one to make, and one that hides the round trip
 _DEATHS_ALONE = 2
 _SECONDS_TO_NOTICE = 2
+_SECONDS_PAUSED = 10
 
 
 class DaskWorkers:
@@ -34,6 +35,7 @@ class DaskWorkers:
         self._home = Path.cwd()
         self._typical_seconds = math.inf
         self._staffed = time.monotonic()  # when there last was a worker
+        self._unpaused = time.monotonic()  # when they last were not all paused
         self._deaths: Counter[RunKey] = Counter()  # of the workers that a suspect had to itself
         self._waiting: deque[Run] = deque()
         self._suspects: deque[Run] = deque()
@@ -118,7 +120,10 @@ class DaskWorkers:
         if reply.killed and worker:
             self._deaths[runs[0].key] += 1
             if self._deaths[runs[0].key] >= _DEATHS_ALONE:
-                reason = f"every Dask worker died under it, also when it ran alone (last: {worker})"
+                reason = (
+                    f"every Dask worker died under it, also when it ran alone (last: {worker}); "
+                    "it may need more memory or wall time than a worker has"
+                )
                 return [(runs[0], Result(failure=reason))]
         unmade = runs[len(reply.results) :]
         if reply.killed or worker:
@@ -138,3 +143,10 @@ class DaskWorkers:
         elif time.monotonic() - self._staffed > _SECONDS_TO_NOTICE:
             self._progress.say("The Dask cluster has no worker. Waiting for one to join.")
             self._staffed = math.inf
+        if not self._link.is_paused:
+            self._unpaused = time.monotonic()
+        elif time.monotonic() - self._unpaused > _SECONDS_PAUSED:
+            self._progress.say(
+                "Every Dask worker has paused, as they do near their memory limit. Give them more memory."
+            )
+            self._unpaused = math.inf

@@ -1,10 +1,9 @@
 """Starts Dask workers as the jobs of a batch system, with the user's own dask-jobqueue configuration."""
 
-import asyncio
-import logging
 import math
+import threading
 import time
-from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import dask.config
@@ -16,11 +15,13 @@ from dask_jobqueue.sge import SGECluster
 from dask_jobqueue.slurm import SLURMCluster
 from distributed import Client, Security
 
-from ..._errors import InputError, WorkError
+from ..._errors import InputError, whole_number
 from ...stats.formatting import counted
 from ..progress import Progress
 from .dask_backends import DaskBackend
-from .dask_link import POLL_SECONDS
+from .dask_link import CLOSING_SECONDS, POLL_SECONDS
+from .job_keeper import JobKeeper, one_line
+from .queue_commands import QueueCommands
 
 _CLUSTERS = {
     "slurm": SLURMCluster,
@@ -29,7 +30,6 @@ _CLUSTERS = {
     "htcondor": HTCondorCluster,
     "lsf": LSFCluster,
 }
-_log = logging.getLogger("racetune")
 
 
 class JobQueue(DaskBackend):
@@ -44,27 +44,48 @@ class JobQueue(DaskBackend):
                 f"{' and '.join(f'jobqueue.{queue}.{name}' for name in missing)} in your Dask "
                 "configuration, such as ~/.config/dask/jobqueue.yaml."
             )
-        cores = self._setting("cores")
-        if not isinstance(cores, int) or cores < 1:
-            raise InputError(f"jobqueue.{queue}.cores is {cores!r}. Set it to a whole number above 0.")
-        self._jobs = math.ceil((workers or 1) / cores)
+        cores = whole_number(f"jobqueue.{queue}.cores", self._setting("cores"), 1)
+        threads = cores
+        if (processes := self._setting("processes")) is not None:
+            # With more processes than cores, each would ask for no thread, and get all of its node's.
+            threads -= cores % whole_number(f"jobqueue.{queue}.processes", processes, 1, cores)
+        self._jobs = math.ceil((workers or 1) / threads)
         name = f"{counted(self._jobs, f'{queue} job')} of {counted(cores, 'core')}"
-        super().__init__(name, self._jobs * cores)
+        if threads < cores:
+            name += f" ({threads} in use, as {processes} processes get equal shares)"
+        super().__init__(name, self._jobs * threads)
+        self._submitted = threading.Event()  # the first jobs, or else there is a failure
+        self._failure: Exception | None = None
 
     def _setting(self, name: str) -> Any:
         return dask.config.get(f"jobqueue.{self._queue}.{name}", None)
 
+    def _check(self) -> None:
+        if self._failure:
+            raise self._failure
+
     def _connect(self, progress: Progress) -> Client:
         self._quieten()
         cluster = self._new_cluster()
-        self._resources.callback(_close, cluster)
+        self._resources.callback(cluster.close)
         progress.say(f"Submitting {self._name}; the scheduler is at {cluster.scheduler_address}.")
-        try:
-            cluster.sync(self._fill, cluster)
-        except (OSError, RuntimeError, ValueError) as error:
-            raise WorkError(self._not_submitted(error)) from None
-        upkeep = asyncio.run_coroutine_threadsafe(self._replace_lost_jobs(cluster), cluster.loop.asyncio_loop)
-        self._resources.callback(upkeep.cancel)
+        patience = parse_timedelta(dask.config.get("distributed.deploy.lost-worker-timeout"))
+        keeper = JobKeeper(self._jobs, partial(_submit, cluster), QueueCommands(self._queue), patience)
+        self._submitted, self._failure, leaving = threading.Event(), None, threading.Event()
+        thread = threading.Thread(target=self._keep, args=(keeper, cluster, leaving), daemon=True)
+
+        def leave() -> None:
+            keeper.stop_submitting()
+            leaving.set()
+            try:
+                thread.join(CLOSING_SECONDS)  # a job that is being submitted has no ID to cancel yet
+            finally:
+                keeper.cancel_all()
+
+        thread.start()
+        self._resources.callback(leave)
+        self._submitted.wait()
+        self._check()
         return self._own_client(cluster.scheduler_address)
 
     def _new_cluster(self) -> Any:
@@ -79,50 +100,34 @@ class JobQueue(DaskBackend):
             )
         except (OSError, RuntimeError, ValueError, TypeError) as error:
             raise InputError(
-                f"Cannot start a {self._queue} cluster: {_one_line(error)}. "
+                f"Cannot start a {self._queue} cluster: {one_line(error)}. "
                 f"Check jobqueue.{self._queue} in your Dask configuration."
             ) from None
 
-    async def _fill(self, cluster: Any) -> None:
-        """Unlike `cluster.scale`, this raises when the queue refuses a job."""
-        while len(cluster.worker_spec) < self._jobs:
-            cluster.worker_spec.update(cluster.new_worker_spec())
-        await cluster
+    def _keep(self, keeper: JobKeeper, cluster: Any, leaving: threading.Event) -> None:
+        """In a thread of its own: the coordinator may think for long, and a queue's commands may hang."""
 
-    async def _replace_lost_jobs(self, cluster: Any) -> None:
-        """By hand: dask-jobqueue does not notice the end of a job that has several processes."""
-        patience = parse_timedelta(dask.config.get("distributed.deploy.lost-worker-timeout"))
-        last_seen: dict[str, float] = {}
-        while True:
-            await asyncio.sleep(POLL_SECONDS)
-            names = {str(worker.name) for worker in cluster.scheduler.workers.values()}
-            alive = (names | {name.rpartition("-")[0] for name in names}) & cluster.worker_spec.keys()
-            now = time.monotonic()
-            last_seen |= dict.fromkeys(alive, now)
-            lost = [job for job, seen in last_seen.items() if now - seen > patience]
-            if not lost:
-                continue
-            for job in lost:
-                del last_seen[job], cluster.worker_spec[job]
-            try:
-                await cluster  # cancels what is left of them
-                await self._fill(cluster)
-            except (OSError, RuntimeError, ValueError) as error:
-                _log.warning("%s", self._not_submitted(error))
-                refused = [name for name, job in cluster.workers.items() if job.job_id is None]
-                last_seen |= dict.fromkeys(refused, now)  # to be tried again
+        async def worker_names() -> list[str]:
+            return [str(worker.name) for worker in cluster.scheduler.workers.values()]
 
-    def _not_submitted(self, error: Exception) -> str:
-        return (
-            f"Cannot submit a job to {self._queue}: {_one_line(error)}. Run this on a machine that may "
-            f"submit jobs, and check jobqueue.{self._queue} in your Dask configuration."
-        )
+        try:
+            while not leaving.is_set():
+                keeper.tend(time.monotonic(), cluster.sync(worker_names))
+                self._submitted.set()
+                leaving.wait(POLL_SECONDS)
+        except Exception as error:
+            self._failure = error
+        finally:
+            self._submitted.set()
 
 
-def _one_line(error: Exception) -> str:
-    return " ".join(str(error).split()).rstrip(".")
+def _submit(cluster: Any, name: str) -> Any:
+    """Behind the cluster's back. Of the jobs that it knows, it cancels some shapes when a worker leaves."""
 
+    async def submit() -> Any:
+        address = cluster.scheduler.contact_address or cluster.scheduler.address
+        job = cluster.job_cls(address, name=name, **cluster.new_spec["options"])
+        await job.start()
+        return job
 
-def _close(cluster: Any) -> None:
-    with suppress(AssertionError):  # Dask's last check trips over jobs that it has cancelled
-        cluster.close()
+    return cluster.sync(submit)
