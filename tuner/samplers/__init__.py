@@ -1,6 +1,6 @@
 """Who proposes the configurations of the next race."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..._errors import InputError, unknown
 
@@ -32,3 +32,12 @@ def sampler_name(sampler: "str | BaseSampler") -> str:
             f"sampler must be one of {', '.join(SAMPLERS)}, or an Optuna sampler object, not {sampler!r}."
         )
     return type(sampler).__qualname__
+
+
+def sampler_setup(sampler: "str | BaseSampler") -> dict[str, Any]:
+    """The part of a set-up that holds the settings of a sampler object; nothing for a name."""
+    if isinstance(sampler, str):
+        return {}
+    from .optuna_objects import described
+
+    return {"sampler settings": described(sampler)}

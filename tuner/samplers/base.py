@@ -33,6 +33,7 @@ class SamplerRequest:
     taken: AbstractSet[str]  # the keys of the configurations that are not new
     rng: np.random.Generator
     in_heat: bool = False  # or else in one of irace's iterations
+    allows: Callable[[Configuration], bool] | None = None  # a sampler's own rules, which bind every source
 
     def collect(self, draws: Iterable[Proposal | None], patience: float = math.inf) -> list[Proposal]:
         """The first `count` draws that are allowed and new; fewer after `patience` misses in a row."""
@@ -40,7 +41,13 @@ class SamplerRequest:
         misses = 0
         for draw in draws if self.count else ():
             misses += 1
-            if draw is not None and (key := config_key(draw.config)) not in self.taken and key not in found:
+            is_allowed = draw is not None and (self.allows is None or self.allows(draw.config))
+            if (
+                draw
+                and is_allowed
+                and (key := config_key(draw.config)) not in self.taken
+                and key not in found
+            ):
                 found[key], misses = draw, 0
             if len(found) == self.count or misses >= patience:
                 break

@@ -1,59 +1,119 @@
 """Lets any Optuna sampler propose for the race, by telling it comparable scores."""
 
+import logging
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from itertools import islice
 
 import numpy as np
 import optuna
-from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+from optuna.distributions import CategoricalDistribution, IntDistribution
 from optuna.exceptions import ExperimentalWarning
 from optuna.samplers import BaseSampler, CmaEsSampler, QMCSampler, RandomSampler, TPESampler
 from optuna.search_space import intersection_search_space
 from optuna.trial import Trial, TrialState, create_trial
 
+from ..._errors import InputError
 from ..runs import config_key
 from ..seeds import generator, run_seed
-from ..space import Categorical, Configuration, Integer, Parameter, Real, Space, Value
+from ..space import Configuration, Integer, Parameter, Real, Space, Value
 from ..space.region import AllowedRegion
-from .base import Proposal, SamplerRequest, resolved_parameters
+from .base import Proposal, SamplerRequest, sobol_draws
+from .optuna_demands import SamplerDemands
+from .optuna_objects import is_optunas, parts, seeded, unconstrained, working_copy
+from .optuna_trials import as_trial, distribution, is_dependent
 from .scores import comparable_scores
 
 _PATIENCE = 30  # misses in a row; a draw can take milliseconds
 _WARM_START_TRIALS = 20  # the warm start fits the best tenth
 _MOST_CMA_NUMBERS = 150  # the warm start's determinant is about 0.01 to this power, and must not underflow
+_REHEARSAL_DRAWS = 32
+_log = logging.getLogger("racetune")
 
 
 class OptunaSampler:
     has_state = True
 
-    def __init__(self, space: Space, sampler: str | BaseSampler, seed: int) -> None:
+    def __init__(
+        self, space: Space, sampler: str | BaseSampler, seed: int, starters: Sequence[Configuration] = ()
+    ) -> None:
         self._space = space
         self._region = AllowedRegion(space)
-        self._sampler = sampler
+        self._sampler: str | BaseSampler = working_copy(sampler)
         self._sequence_seed = run_seed(generator(seed, "qmc"))
-        with _quiet():
+        self._said: set[object] = set()
+        with _quiet(self._is_news):
             self._study = optuna.create_study(direction="minimize")
         self._asked: dict[str, Trial] = {}
         self._told: dict[str, int] = {}  # trial numbers
         self._replaced: dict[str, int] = {}  # likewise, of forbidden trials by their repairs
+        self._demands = None
+        if not isinstance(sampler, str):
+            self._demands, rng = SamplerDemands(sampler, space), generator(seed, "rehearsal")
+            self._demands.require_feasible(starters, rng)
+            if all(map(is_optunas, parts(sampler))):  # a user's own class may keep what it is told
+                self._rehearse(working_copy(sampler), rng)
+            for config in (config for config in starters if not self.allows(config)):
+                _log.warning("The sampler's settings rule out the initial configuration %s.", config)
+
+    def allows(self, config: Configuration) -> bool:
+        return self._demands is None or self._demands.allows(config)
 
     def propose(self, request: SamplerRequest) -> list[Proposal]:
-        with _quiet():
-            self._tell(request)
-            self._study.sampler = (
-                self._named(self._sampler) if isinstance(self._sampler, str) else self._sampler
+        with _quiet(self._is_news):
+            with unconstrained(self._study.sampler):
+                self._tell(request)
+            sampler = self._named(self._sampler) if isinstance(self._sampler, str) else self._sampler
+            self._study.sampler = sampler
+            with seeded(sampler, request.rng, self._sequence_seed), unconstrained(sampler):
+                proposals = request.collect(self._draws(request), _PATIENCE)
+        if (
+            len(proposals) < request.count
+            and self._demands
+            and self._demands.is_grid
+            and self._is_news("grid")
+        ):
+            _log.warning(
+                "The grid has no more new configurations. Further ones are spread over the whole space, so "
+                "the winner may be off the grid. To race a grid alone, make it the space."
             )
-            _reseed(self._study.sampler, request.rng)
-            return request.collect(self._draws(request), _PATIENCE)
+        return proposals
+
+    def _is_news(self, topic: object) -> bool:
+        is_news = topic not in self._said
+        self._said.add(topic)
+        return is_news
+
+    def _rehearse(self, sampler: BaseSampler, rng: np.random.Generator) -> None:
+        """One draw after made-up scores: many settings first matter then, when runs have been paid for."""
+        for part in parts(sampler):
+            part._n_startup_trials = 1
+        with _quiet(lambda _: False), seeded(sampler, rng, self._sequence_seed), unconstrained(sampler):
+            study = optuna.create_study(direction="minimize", sampler=sampler)
+            for draw in filter(None, islice(sobol_draws(self._space, rng), _REHEARSAL_DRAWS)):
+                study.add_trial(as_trial(self._space, draw.config, rng.random()))
+            try:
+                self._space.build(partial(self._suggest, study.ask()))
+            except InputError:
+                raise
+            except Exception as error:
+                raise InputError(
+                    f"{type(sampler).__qualname__} cannot draw from this space ({type(error).__name__}: "
+                    f"{error}). Change its settings, or choose another sampler."
+                ) from error
 
     def _named(self, name: str) -> BaseSampler:
         if name == "random":
             return RandomSampler()
         if name == "qmc":
-            return QMCSampler(scramble=True, seed=self._sequence_seed, warn_independent_sampling=False)
+            return QMCSampler(
+                scramble=True,
+                seed=self._sequence_seed,
+                independent_sampler=RandomSampler(),
+                warn_independent_sampling=False,
+            )
         if name == "cmaes":
             return _warm_started_cma(self._study)
         return TPESampler(multivariate=True, group=True)
@@ -87,6 +147,8 @@ class OptunaSampler:
             suggested = config = self._space.build(partial(self._suggest, trial))
             if config is None and self._region.is_tight:
                 config = self._in_place_of(trial, request)
+            if config is not None and not self.allows(config):
+                config = None
             if config is None or (key := config_key(config)) in request.taken or key in self._asked:
                 self._finish(trial, None)
                 yield None
@@ -106,60 +168,26 @@ class OptunaSampler:
         return self._region.scattered(choose, [c.config for c in request.history.candidates.values()], rng)
 
     def _finish(self, trial: Trial, score: float | None) -> None:
-        # A sampler that has run out, such as a grid, calls study.stop(), which raises outside optimize().
-        with suppress(RuntimeError):
+        try:
             self._study.tell(trial, score, state=TrialState.FAIL if score is None else TrialState.COMPLETE)
+        except RuntimeError as error:
+            # A sampler that has run out, such as a grid, calls this, which raises outside optimize().
+            if "Study.stop" not in str(error):
+                raise
 
     def _suggest(self, trial: Trial, parameter: Parameter) -> Value:
-        name, shape = parameter.name, _distribution(self._space[parameter.name])
+        name, shape = parameter.name, distribution(self._space[parameter.name])
         if isinstance(shape, CategoricalDistribution):
             return trial.suggest_categorical(name, shape.choices)
         if isinstance(shape, IntDistribution):
             number = trial.suggest_int(name, shape.low, shape.high, step=shape.step, log=shape.log)
             return number if isinstance(parameter, Real | Integer) else parameter.values[number]
         number = trial.suggest_float(name, shape.low, shape.high, log=shape.log)
-        if _is_dependent(self._space[name]):
+        if is_dependent(self._space[name]):
             return parameter.from_unit(number)
         if isinstance(parameter, Real | Integer) and parameter.step:
             return parameter.nearest(number)
         return parameter.check(number)
-
-
-def as_trial(space: Space, config: Configuration, score: float) -> optuna.trial.FrozenTrial:
-    """A finished trial. An ordinal is given by its level's number, a dependent range by the unit scale."""
-    params: dict[str, Any] = {}
-    for parameter in resolved_parameters(space, config):
-        value = config[parameter.name]
-        if _is_dependent(space[parameter.name]):
-            value = parameter.to_unit(value)
-        elif not isinstance(parameter, Real | Integer | Categorical):
-            value = parameter.values.index(value)
-        params[parameter.name] = value
-    shapes: dict[str, BaseDistribution] = {name: _distribution(space[name]) for name in params}
-    return create_trial(params=params, distributions=shapes, value=score)
-
-
-def _is_dependent(parameter: Parameter) -> bool:
-    return isinstance(parameter, Real | Integer) and parameter.dependent
-
-
-def _distribution(parameter: Parameter) -> CategoricalDistribution | IntDistribution | FloatDistribution:
-    if _is_dependent(parameter):  # Optuna's joint models need a range that stays the same
-        return FloatDistribution(0, 1)
-    if isinstance(parameter, Real | Integer) and parameter.step:
-        least, most = parameter.extremes
-        if isinstance(parameter, Integer) and not parameter.log:
-            return IntDistribution(int(least), int(most), step=int(parameter.step))
-        # Optuna's own steps are not exact and take no log scale, so its draws are rounded instead.
-        below = min(parameter.step, least) if parameter.log else parameter.step
-        return FloatDistribution(least - below / 2, most + parameter.step / 2, log=parameter.log)
-    if isinstance(parameter, Real):
-        return FloatDistribution(*parameter.bounds, log=parameter.log)
-    if isinstance(parameter, Integer):
-        return IntDistribution(int(parameter.bounds[0]), int(parameter.bounds[1]), log=parameter.log)
-    if isinstance(parameter, Categorical):
-        return CategoricalDistribution(parameter.values)
-    return IntDistribution(0, len(parameter.values) - 1)
 
 
 def _warm_started_cma(study: optuna.Study) -> BaseSampler:
@@ -185,21 +213,24 @@ def _warm_started_cma(study: optuna.Study) -> BaseSampler:
     )
 
 
-def _reseed(sampler: BaseSampler, rng: np.random.Generator) -> None:
-    """Seed a sampler and those inside it. Optuna's own `reseed_rng` takes no seed."""
-    for _, part in sorted(vars(sampler).items()):
-        if isinstance(part, BaseSampler):
-            _reseed(part, rng)
-        elif isinstance(state := getattr(part, "rng", None), np.random.RandomState):
-            state.seed(run_seed(rng))
-
-
 @contextmanager
-def _quiet() -> Iterator[None]:
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(max(verbosity, optuna.logging.WARNING))
+def _quiet(is_news: Callable[[object], bool]) -> Iterator[None]:
+    """Optuna warns at every draw. Pass a warning on only if the place that it comes from `is_news`."""
+
+    def passes(record: logging.LogRecord) -> bool:
+        if record.levelno < logging.WARNING or "re-evaluating" in str(record.msg):  # a spent grid; we do not
+            return False
+        return is_news((record.pathname, record.lineno))
+
+    loggers = [logging.getLogger(n) for n in list(logging.root.manager.loggerDict) if n.startswith("optuna.")]
+    for logger in loggers:
+        logger.addFilter(passes)
     try:
-        with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
+        with warnings.catch_warnings(record=True, action="ignore", category=ExperimentalWarning) as caught:
             yield
     finally:
-        optuna.logging.set_verbosity(verbosity)
+        for logger in loggers:
+            logger.removeFilter(passes)
+    for each in caught:
+        if is_news((each.filename, each.lineno)):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)

@@ -3,7 +3,7 @@
 import optuna
 
 from ..._errors import InputError
-from ..samplers.optuna import as_trial
+from ..samplers.optuna_trials import as_trial
 from ..stored_history import StoredHistory
 
 
