@@ -11,7 +11,7 @@ from .earlier_runs import read_earlier_runs
 from .options import Options
 from .records import EarlierRuns
 from .runs import Instance, Target, config_key
-from .samplers import sampler_name
+from .samplers import sampler_name, sampler_setup
 from .space import Configuration, Space
 from .targets.fingerprints import Fingerprints
 
@@ -81,6 +81,7 @@ class Job:
                 "maximize": bool(options.maximize),
                 "budget_unit": options.budget.unit,
             }
+            | sampler_setup(options.sampler)
             | ({"schedule": options.schedule} if options.schedule else {})
             | ({"forbidden functions": functions} if functions else {})
         )

@@ -58,8 +58,9 @@ class Proposer:
         """`count` configurations that have not run yet; fewer only when no more can be found."""
         self._rounds += 1
         history, rng = self._history, generator(self._job.options.seed, "sampler", self._rounds)
+        allows = getattr(self._sampler, "allows", None)
         request = SamplerRequest(
-            count, iteration, planned, elites, history, history.config_keys, rng, in_heat
+            count, iteration, planned, elites, history, history.config_keys, rng, in_heat, allows
         )
         name = f"proposals/{self._rounds}"
         if (cached := self._cache.get(name)) is not None:
@@ -150,4 +151,4 @@ def _sampler(job: Job, model: QualityModel) -> Sampler:
         return IraceSampler(job.space, options.race)
     from ..samplers.optuna import OptunaSampler  # Optuna is slow to import
 
-    return OptunaSampler(job.space, options.sampler, options.seed)
+    return OptunaSampler(job.space, options.sampler, options.seed, job.starters)

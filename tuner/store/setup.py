@@ -22,6 +22,8 @@ def claim(store: Store, folder: Path | None, setup: Setup, harmless: Collection[
     stored = store.read(SETUP) if format_of(store.connection) else None
     is_in_use = stored is not None and store.has_something_to_lose()
     if stored and is_in_use:
+        if "sampler settings" not in stored:  # the first release did not keep them
+            harmless = [*harmless, "sampler settings"]
         changed = [
             part for part in setup | stored if part not in harmless and setup.get(part) != stored.get(part)
         ]
