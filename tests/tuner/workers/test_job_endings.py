@@ -25,7 +25,8 @@ from racetune.tuner.store import open_store
 from racetune.tuner.workers import chosen_backend, dask_host, dask_workers, job_keeper
 
 pytestmark = posix_only
-LOST_SECONDS = 1.2  # Dask's timer for a lost worker, which is ours too
+LOST = "distributed.deploy.lost-worker-timeout"
+DASKS_SECONDS = 1.5
 SUBMIT = """
 import subprocess, sys
 job = subprocess.Popen(["sh", "-c", "exec > slurm-$$.out 2>&1\\n" + open(sys.argv[1]).read()],
@@ -54,7 +55,7 @@ def settings(others=None, **job):
     loopback = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", *job.pop("words", [])]
     job = {"cores": 1, "memory": "4GB", "local-directory": str(Path.cwd())} | job
     job |= {"scheduler-options": {"host": "127.0.0.1"}, "worker-extra-args": loopback}
-    timers = {"distributed.deploy.lost-worker-timeout": f"{LOST_SECONDS}s"} | (others or {})
+    timers = {LOST: "0.2s"} | (others or {})
     with dask.config.set({f"jobqueue.slurm.{name}": value for name, value in job.items()} | timers):
         yield
 
@@ -94,9 +95,12 @@ def test_a_job_of_any_shape_that_the_queue_ends_is_replaced_once(jobs, cores, pr
         work = pool.submit(costs, jobs * cores)
         try:
             assert eventually(lambda: len(noted_pids("started")) >= jobs * cores or work.done(), 120)
-            os.killpg(int(ended := noted_pids("started")[0]), ending)
-            assert eventually(lambda: len(noted_pids()) > jobs, 120)
-            time.sleep(LOST_SECONDS)  # Dask's timer must have had its turn
+            # We read this timer at the start, and Dask when a worker leaves. So Dask's strikes at the worst
+            # moment: after the replacement was submitted, and before it has a worker.
+            with dask.config.set({LOST: f"{DASKS_SECONDS}s"}):
+                os.killpg(int(ended := noted_pids("started")[0]), ending)
+                assert eventually(lambda: len(noted_pids()) > jobs, 120)
+            time.sleep(DASKS_SECONDS)  # Dask's timer must have had its turn
             assert eventually(lambda: noted_pids()[-1] in noted_pids("started"), 120)
             assert noted_pids("cancelled") == [ended]
         finally:
