@@ -105,7 +105,8 @@ def _check_size(size: int, name: str) -> None:
 
 
 def _check_is_text(text: str, name: str) -> None:
-    if "\0" in text or _CONTROL.search(text, 0, _SAMPLE):
+    sample = text[:_SAMPLE]  # A cell of logged output may have a few control characters.
+    if "\0" in text or len(_CONTROL.findall(sample)) > len(sample) / 20:
         raise InputError(f"{name} is not a text file. Save it as plain text, such as CSV in UTF-8.")
 
 

@@ -1,7 +1,6 @@
 """Turns whatever holds results (a DataFrame, files, folders, standard input) into sheets."""
 
 import os
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,10 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._errors import InputError
-from ..text_files import decode, read_bytes, read_stream
-from .delimited import read_delimited
+from ..runtime import Trials
+from .files import ResultFile
 from .layout import MAX_RUNS, Layout, check_size
 from .sheet import Sheet
+from .tools.catalogue import read_output
+from .tools.output import FINAL, ToolSheet
 from .vocabulary import clean
 
 File = str | os.PathLike[str]
@@ -29,11 +30,26 @@ def read_sheets(source: Source, layout: Layout) -> list[Sheet]:
     if not files or len(paths) < len(files):
         raise InputError("Give the results as a pandas DataFrame, a file name, or a list of file names.")
     paths = [_results_in(path) for path in paths]
-    resolved = [os.path.realpath(path) for path in paths]
-    for i, path in enumerate(paths):
-        if resolved[i] in resolved[:i]:
+    seen = set()
+    for path in paths:
+        if (resolved := os.path.realpath(path)) in seen:
             raise InputError(f"{path} is given twice. Give each file once.")
-    return [_from_file(path, layout) for path in paths]
+        seen.add(resolved)
+    given = [ResultFile(path, layout) for path in paths]
+    if output := read_output(given, layout):
+        return [output]
+    return [file.sheet() for file in given]
+
+
+def read_trials(source: File | Sequence[File]) -> tuple[Trials, ...]:
+    """The runs in folders of IOHprofiler or COCO, for the measures and figures of `racetune.stats.runtime`.
+
+    One algorithm is enough. Of several, only the problems that all have are returned.
+    """
+    sheet = read_sheets(source, Layout(value_column=FINAL))[0]
+    if not isinstance(sheet, ToolSheet) or sheet.logged is None:
+        raise InputError(f"{sheet.name} holds no logged runs. Give a folder that IOHprofiler or COCO wrote.")
+    return sheet.logged.trials
 
 
 def short_names(sheets: Sequence[Sheet]) -> list[str]:
@@ -46,34 +62,9 @@ def short_names(sheets: Sequence[Sheet]) -> list[str]:
 
 
 def _results_in(path: str) -> str:
-    if path == "-" or not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        return path
+    """An output folder of our own stands for its results.csv."""
     results = Path(path, "results.csv")
-    if not results.exists():
-        raise InputError(
-            f"The folder {path} has no results.csv. Give an output folder, or the files themselves."
-        )
-    return str(results)
-
-
-def _from_file(path: str, layout: Layout) -> Sheet:
-    name = "standard input" if path == "-" else path
-    content = read_stream(sys.stdin.buffer, name) if path == "-" else read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        from .workbooks import read_workbook  # openpyxl is slow to import
-
-        return read_workbook(name, content, layout.sheet)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{name} is an old or encrypted Excel file. Save it as xlsx or CSV.")
-    text, guess = decode(content, name, layout.encoding)
-    if not text.strip():
-        raise InputError(f"{name} is empty. Give a table of results.")
-    sheet = read_delimited(name, text)
-    if guess:
-        sheet.notes.append(
-            f"{name} is not UTF-8 and was read as {guess}. If names look wrong, give --encoding."
-        )
-    return sheet
+    return str(results) if path != "-" and os.path.exists(results) else path  # noqa: PTH110 (never raises)
 
 
 def _from_frame(frame: pd.DataFrame) -> Sheet:

@@ -13,6 +13,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 FINAL_TARGET = 1e-8  # of BBOB
 _TOLERANCE = 1e-9  # 10 ** -0.2 and its like differ in the last bits from one source to the next
+_GROUPED_SUITES = ("bbob", "bbob-noisy", "bbob-largescale", "bbob-mixint", "bbob-boxed")
 _BBOB_GROUPS = {
     "separable": range(1, 6),
     "moderate": range(6, 10),
@@ -90,7 +91,7 @@ def grouped(trials: Iterable[Trials], key: Callable[[Trials], Key]) -> dict[Key,
 
 def function_groups(trials: Iterable[Trials]) -> dict[str, list[Trials]]:
     """The trials on BBOB, in the groups for which its papers draw their distributions."""
-    bbob = [each for each in trials if each.suite.startswith("bbob")]
+    bbob = [each for each in trials if each.suite in _GROUPED_SUITES]
     groups = {name: [t for t in bbob if t.function in numbers] for name, numbers in _BBOB_GROUPS.items()}
     return {name: group for name, group in groups.items() if group}
 

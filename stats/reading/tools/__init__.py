@@ -1,0 +1,1 @@
+"""The output of other tools, each recognised by its form and turned into one long sheet."""

@@ -1,0 +1,158 @@
+"""The result files of the CEC competitions: a matrix of errors for each algorithm, function and dimension."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._errors import InputError
+from ...formatting import counted, listed
+from ...ranking import Floats
+from ..files import ResultFile
+from ..layout import Layout
+from .cec_names import FileName, in_order, parse_name
+from .checkpoints import TOLERANCE, Curves, find_curves
+from .matrices import read_matrix
+from .naming import name_algorithms
+from .output import FINAL, Block, ToolSheet, is_compared, long_sheet, numbered
+
+_INSIST = (
+    f"Give --value-column {FINAL} to compare the last errors all the same, or leave one out with --exclude."
+)
+
+
+class Matrix(NamedTuple):
+    file: str
+    path: Path
+    name: FileName
+    values: Floats
+
+
+class _Result(NamedTuple):
+    file: str
+    algorithm: str
+    name: FileName
+    curves: Curves
+
+
+def probe(file: ResultFile, layout: Layout) -> list[Matrix]:
+    name = parse_name(file.path)
+    values = read_matrix(file, layout) if name else None
+    return [Matrix(file.name, file.path, name, values)] if name and values is not None else []
+
+
+def join(parts: Sequence[Matrix], layout: Layout) -> ToolSheet | None:
+    paths = [part.path for part in parts]
+    names = in_order([part.name for part in parts], paths)
+    problems = [(name.dim or 0, name.function) for name in names]
+    if len(set(problems)) == 1 and all(part.values.shape[1] == 1 for part in parts):
+        return None  # plain lists of results, with numbers in their names
+    algorithms = name_algorithms([name.label for name in names], paths, problems, "the same function")
+    checkpoint = _chosen_checkpoint(layout)
+    alike, blocks, results = defaultdict(list), [], []
+    for i, (part, algorithm) in enumerate(zip(parts, algorithms, strict=True)):
+        if is_compared(algorithm, layout):
+            alike[algorithm, names[i].dim, part.values.shape].append(i)
+        else:  # It need not be readable, but its name must be known.
+            blocks.append(_block(part.file, algorithm, names[i], np.zeros(1)))
+    for own in alike.values():
+        files, matrices = [parts[i].file for i in own], [parts[i].values for i in own]
+        found = find_curves(files, matrices, transpose=layout.transpose, row_is_chosen=checkpoint is not None)
+        results += [
+            _Result(parts[i].file, algorithms[i], names[i], c) for i, c in zip(own, found, strict=True)
+        ]
+    results.sort(key=lambda result: (result.name.dim or 0, result.name.function))
+    _check_numbering(results)
+    if (layout.value_column or "").lower() != FINAL:
+        _check_budgets(results, checkpoint)
+    blocks[:0] = [_block(r.file, r.algorithm, r.name, _errors(r, checkpoint, layout)) for r in results]
+    return long_sheet(blocks, "error", _notes(results, checkpoint, layout))
+
+
+def _chosen_checkpoint(layout: Layout) -> int | None:
+    wanted = (layout.value_column or FINAL).lower()
+    if wanted in (FINAL, "error"):
+        return None
+    if not (number := re.fullmatch(r"(?:checkpoint|row)? ?([1-9]\d{0,8})", wanted)):
+        raise InputError(
+            f'CEC matrices have no column "{layout.value_column}". Give the number of a checkpoint, from 1, '
+            "or leave out --value-column for the last."
+        )
+    return int(number[1])
+
+
+def _block(file: str, algorithm: str, name: FileName, errors: Floats) -> Block:
+    labels = {"algorithm": algorithm, "function": f"F{name.function}", "dim": str(name.dim or "")}
+    return Block(file, labels | {"run": numbered(errors.size)}, errors)
+
+
+def _errors(result: _Result, checkpoint: int | None, layout: Layout) -> Floats:
+    curves = result.curves.errors
+    if checkpoint and checkpoint > len(curves) and not _is_solved(curves).all():
+        raise InputError(
+            f"{result.file} has no checkpoint {checkpoint}. Give --value-column {len(curves)} or less."
+        )
+    curves = curves[:checkpoint]
+    errors = np.where(np.isnan(curves[-1]) & _is_solved(curves), 0.0, curves[-1])  # A solved run may stop.
+    return errors if layout.floor is not None else np.where(abs(errors) <= TOLERANCE, 0.0, errors)
+
+
+def _is_solved(curves: Floats) -> np.ndarray:
+    return np.asarray((abs(curves) <= TOLERANCE).any(axis=0))
+
+
+def _check_numbering(results: Sequence[_Result]) -> None:
+    """CEC'2017 withdrew F2, and some entries close the gap. --drop-incomplete would pair them wrongly."""
+    functions = defaultdict(set)
+    for result in results:
+        functions[result.algorithm].add(result.name.function)
+    closed = [name for name, own in functions.items() if own == set(range(1, 30))]
+    kept = [name for name, own in functions.items() if 30 in own]
+    if closed and kept:
+        raise InputError(
+            f"The functions of {closed[0]} end at 29 and those of {kept[0]} at 30, so one number may mean "
+            f'two functions. Rename the files, add F30, or give --exclude "{",".join(closed)}".'
+        )
+
+
+def _check_budgets(results: Sequence[_Result], checkpoint: int | None) -> None:
+    """Unsolved runs in one dimension must have the same checkpoints and, where it is written, budget."""
+    lengths: dict[int | None, _Result] = {}
+    budgets: dict[tuple[int, int | None], tuple[float, str]] = {}
+    for result in results:
+        errors, evaluations, _ = result.curves
+        unsolved = ~_is_solved(errors)
+        if not unsolved.any():
+            continue
+        other = lengths.setdefault(result.name.dim, result)
+        counts = {len(errors), len(other.curves.errors)}
+        if len(counts) > 1 and (checkpoint or counts != {1000, 1001}):  # In 2024 some leave out the first.
+            raise InputError(
+                f"{result.file} has {counted(len(errors), 'checkpoint')} but {other.file} has "
+                f"{len(other.curves.errors)}, so their budgets may differ. {_INSIST}"
+            )
+        if evaluations is not None and (spent := float(evaluations[unsolved].max())) > len(errors) + 1:
+            budget, file = budgets.setdefault(result.name[1:3], (spent, result.file))
+            if not 0.9 <= spent / budget <= 1.1:
+                raise InputError(
+                    f"{result.file} ends after {spent:,.0f} evaluations but {file} after {budget:,.0f}. "
+                    + _INSIST
+                )
+
+
+def _notes(results: Sequence[_Result], checkpoint: int | None, layout: Layout) -> list[str]:
+    where = f"checkpoint {checkpoint}" if checkpoint else "the last checkpoint"
+    notes = [f"Read {counted(len(results), 'file')} as CEC matrices, with the error of each run at {where}."]
+    if layout.floor is None:
+        notes[0] += f" Errors up to {TOLERANCE:g} count as 0."
+    remarks = {
+        "The closing row counts evaluations, and was set aside": lambda c: c.evaluations is not None,
+        "The rows are runs and the columns checkpoints": lambda c: c.transposed,
+    }
+    for remark, applies in remarks.items():
+        if names := list(dict.fromkeys(result.algorithm for result in results if applies(result.curves))):
+            notes.append(f"{remark}, in the files of {listed(names, 10)}.")
+    return notes

@@ -1,0 +1,61 @@
+"""QualityIndicatorSummary.csv, as jMetal and jMetalPy write it: a row for each run and indicator."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...._errors import InputError
+from ...formatting import listed
+from ..files import ResultFile
+from ..layout import Layout
+from ..sheet import Sheet
+from ..vocabulary import squeeze
+from .output import Block, ToolSheet, choose_measure, describes_columns, long_sheet, numbers, tables_under
+
+_LABELS = {"algorithm": "algorithm", "problem": "problem", "run": "executionid"}
+_HEADER = {*_LABELS.values(), "indicatorname", "indicatorvalue"}
+
+
+class Summary(NamedTuple):
+    sheet: Sheet
+    columns: dict[str, int]
+    indicators: NDArray[np.object_]
+
+
+def probe(file: ResultFile, layout: Layout) -> list[Summary]:
+    names_a_column = squeeze(layout.value_column or "") in _HEADER or layout.by is not None
+    if "indicator" not in file.head.lower() or describes_columns(layout) or names_a_column:
+        return []
+    tables = tables_under(file, lambda row: set(map(squeeze, row)) >= _HEADER)
+    return [_summary(sheet) for _, sheet in tables] if len(tables) == 1 else []
+
+
+def join(parts: Sequence[Summary], layout: Layout) -> ToolSheet:
+    source = parts[0].sheet.name if len(parts) == 1 else "The input"
+    measure = choose_measure(source, (name for part in parts for name in part.indicators), layout)
+    blocks = []
+    for sheet, columns, indicators in parts:
+        sheet.keep(indicators == measure)
+        labels = {key: sheet.labels(columns[name]) for key, name in _LABELS.items()}
+        values = numbers(sheet, [columns["indicatorvalue"]], layout).ravel()
+        blocks.append(Block(sheet.name, labels, values, sheet.rows))
+    notes = [note for part in parts for note in part.sheet.notes]
+    return long_sheet(blocks, measure, [*notes, f"Read jMetal's summary, for the indicator {measure}."])
+
+
+def _summary(sheet: Sheet) -> Summary:
+    columns = {squeeze(name): j for j, name in enumerate(sheet.header)}
+    if unused := [f'"{sheet.header[j]}"' for name, j in columns.items() if name and name not in _HEADER]:
+        sheet.notes.append(f"{sheet.name}: set aside, and not compared: column {listed(unused, 10)}.")
+    # Another spelling must not pass for another indicator, or its runs would be lost.
+    codes, names = pd.factorize(sheet.labels(columns["indicatorname"]))
+    spellings: dict[str, str] = {}
+    names = [spellings.setdefault(unicodedata.normalize("NFKC", n).upper().rstrip("."), n) for n in names]
+    indicators = np.array(names, dtype=object)[codes]
+    for row in sheet.rows[indicators == ""][:1]:
+        raise InputError(f"{sheet.name}, row {row} names no indicator. Fill it in, or delete the row.")
+    return Summary(sheet, columns, indicators)
