@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .comparison import compare
+    from .reading.sources import read_trials
     from .result import Comparison
 
-__all__ = ["Comparison", "compare"]
+__all__ = ["Comparison", "compare", "read_trials"]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that the tests and tables of this package can be had without pandas.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".comparison", __name__), name)
+    return getattr(
+        import_module(".reading.sources" if name == "read_trials" else ".comparison", __name__), name
+    )

@@ -1,6 +1,7 @@
 """`compare`: read a table of results, and test it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from .._errors import InputError
 from .analysis.across_problems import analyse
@@ -91,6 +92,9 @@ def compare(
     )
     loaded = load(table, layout)
     results, notes = loaded.results, list(loaded.notes)
+    if loaded.tool:
+        maximize = loaded.tool.direction(maximize=bool(maximize))
+        plan = replace(plan, maximize=maximize)
     check_pair_methods(plan.all_pairs, len(results.algorithms))
     if per_problem and not results.has_runs:
         raise InputError(
@@ -108,7 +112,14 @@ def compare(
     }
     pooled = Block(analyse(results, plan), f"{by} = all" if groups else "")
     return Comparison(
-        pooled, by, groups, measure=loaded.measure, dropped=loaded.dropped, notes=notes, files=loaded.files
+        pooled,
+        by,
+        groups,
+        measure=loaded.measure,
+        dropped=loaded.dropped,
+        notes=notes,
+        files=loaded.files,
+        logged=loaded.tool.logged if loaded.tool else None,
     )
 
 

@@ -16,6 +16,8 @@ from .procedures.omnibus import Omnibus
 from .reporting import outline, prose
 from .reporting.folder import file_names, save_table
 from .reporting.plain_data import block_data
+from .runtime import Trials
+from .runtime.logged import LoggedTrials
 from .tables import FORMATS, SUFFIXES, Heading, Part, Table, render
 from .text_files import write_text
 
@@ -35,10 +37,14 @@ class Comparison:
         dropped: Sequence[str] = (),
         notes: Sequence[str] = (),
         files: Sequence[Path] = (),
+        logged: LoggedTrials | None = None,
     ) -> None:
         self._block = block
         self._measure = measure
         self._files = tuple(files)
+        self._logged = logged
+        self.trials: tuple[Trials, ...] = logged.trials if logged else ()
+        """For the run-time measures, where IOHprofiler or COCO logged the runs."""
         self.by = by
         self.groups = dict(groups or {})
         self.dropped = tuple(dropped)
@@ -90,11 +96,13 @@ class Comparison:
 
     @property
     def tables(self) -> dict[str, Table]:
-        return {table.name: table for table in outline.tables(self._block)}
+        return {table.name: table for table in (*outline.tables(self._block), *self._ert_tables())}
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
         data = block_data(self._block) | {"dropped": list(self.dropped)}
+        if self._logged:
+            data["ert"] = self._logged.plain_data()
         if self.groups:
             data |= {
                 "by": self.by,
@@ -149,7 +157,7 @@ class Comparison:
                 written += save_table(table, root / "tables")
             if draw:
                 written += draw(part, prefix=prefix)
-        return written
+        return written + (self._logged.save(root, figures=figures) if self._logged else [])
 
     def __repr__(self) -> str:
         return render([*self._remarks(), *self._parts()]).rstrip()
@@ -162,6 +170,9 @@ class Comparison:
         stems = file_names(f"{self.by}-{label}" for label in self.groups)
         return {f"{stem}-": group for stem, group in zip(stems, self.groups.values(), strict=True)}
 
+    def _ert_tables(self) -> list[Table]:
+        return [self._logged.table()] if self._logged else []
+
     def _remarks(self) -> list[Part]:
         return [*(f"Note: {text}" for text in self.notes), *(f"Warning: {text}" for text in self.warnings)]
 
@@ -172,7 +183,7 @@ class Comparison:
             parts += [Heading(group._block.group), *tables, group.conclusion]
         if self.groups:
             parts.append(Heading(self._block.group))
-        return [*parts, *outline.printed(self._block), self.conclusion]
+        return [*parts, *outline.printed(self._block), self.conclusion, *self._ert_tables()]
 
 
 def prefixed(tables: list[Table], prefix: str) -> list[Table]:

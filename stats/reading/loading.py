@@ -14,7 +14,9 @@ from .pool import Pool
 from .records import Records, to_records
 from .results import Results, aggregate
 from .roles import assign_roles
+from .sheet import Sheet
 from .sources import Source, read_sheets, short_names
+from .tools.output import ToolSheet
 from .vocabulary import role, same_column
 
 
@@ -29,10 +31,15 @@ class Loaded:
     notes: tuple[str, ...]
     """What was set aside or assumed."""
     files: tuple[Path, ...]
+    tool: ToolSheet | None = None
+    """The input, if another tool wrote it."""
 
 
 def load(source: Source, layout: Layout) -> Loaded:
-    parts, by = _records(source, layout)
+    sheets = read_sheets(source, layout)
+    tool = sheets[0] if isinstance(sheets[0], ToolSheet) else None
+    layout = tool.settled(layout) if tool else layout
+    parts, by = _records(sheets, layout)
     pool = Pool(parts, layout)
     _check_algorithms(pool, layout)
     pool.check_repeats(vouched=layout.aggregate is not None)
@@ -47,12 +54,11 @@ def load(source: Source, layout: Layout) -> Loaded:
         notes.append(
             f"{listed(pool.algorithms, 3)} were read as algorithms. If they are problems, give --transpose."
         )
-    files = tuple(Path(part.sheet.name).resolve() for part in parts)
-    return Loaded(_results(pool, complete, layout), by, measure, dropped, tuple(notes), files)
+    files = tool.files if tool else tuple(Path(part.sheet.name).resolve() for part in parts)
+    return Loaded(_results(pool, complete, layout), by, measure, dropped, tuple(notes), files, tool)
 
 
-def _records(source: Source, layout: Layout) -> tuple[list[Records], str | None]:
-    sheets = read_sheets(source, layout)
+def _records(sheets: list[Sheet], layout: Layout) -> tuple[list[Records], str | None]:
     names = short_names(sheets)
     parts = [
         to_records(sheet, assign_roles(sheet, layout, one_of_several=len(sheets) > 1), layout, name)

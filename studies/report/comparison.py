@@ -19,6 +19,7 @@ from ...tuner.store import FILE_NAME
 from ..origin import Invocation, this_origin
 from .page import Block, Caution, Figure, Folded, Lead, Page, Section
 from .record import repetition_blocks
+from .running_times import running_time_blocks
 from .writing import write_page
 
 _CRITICAL_DIFFERENCE = (
@@ -44,6 +45,7 @@ def write_comparison_report(
     sections = [
         *comparison_sections(comparison, look=look),
         Section("Results", result_tables(comparison)),
+        Section("Running times", _running_times(comparison)),
         Section("Repeating", repetition_blocks(this_origin(invocation), {})[1:]),
     ]
     names = (
@@ -86,6 +88,15 @@ def result_tables(comparison: Comparison) -> list[Block]:
     """Those with a row for each problem."""
     results, *others = (t for t in outline.tables(comparison._block, complete=True) if t.name in _BY_PROBLEM)
     return [results, *[Folded("The runs on each problem", others)] * bool(others)]
+
+
+def _running_times(comparison: Comparison) -> list[Block]:
+    if not comparison.trials:
+        return []
+    return [
+        comparison.tables["ert"],
+        *running_time_blocks(comparison.trials, all_by="racetune.stats.runtime.figures"),
+    ]
 
 
 def _grouping(comparison: Comparison) -> str:

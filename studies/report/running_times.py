@@ -19,7 +19,7 @@ _PANELS = 6
 _EASIEST_TARGET = 10
 
 
-def running_time_blocks(trials: Sequence[Trials]) -> list[Block]:
+def running_time_blocks(trials: Sequence[Trials], all_by: str = "racetune run --figures") -> list[Block]:
     by_dim = {
         f"{suite}-d{dim}": own for (suite, dim), own in grouped(trials, lambda t: (t.suite, t.dim)).items()
     }
@@ -37,9 +37,7 @@ def running_time_blocks(trials: Sequence[Trials]) -> list[Block]:
         if folded := figures[_OPEN:most]:
             blocks.append(Folded(f"{len(folded)} more", folded))
         if figures[most:]:
-            blocks.append(
-                f"Another {len(figures) - most:,} are left out; racetune run --figures draws them all."
-            )
+            blocks.append(f"Another {len(figures) - most:,} are left out; {all_by} draws them all.")
     if not any(map(_ever_succeeds, trials)):
         blocks.append("No run reached its suite's success level, so every expected running time is infinite.")
     return blocks
