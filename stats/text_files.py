@@ -105,8 +105,8 @@ def _check_size(size: int, name: str) -> None:
 
 
 def _check_is_text(text: str, name: str) -> None:
-    sample = text[:_SAMPLE]  # A cell of logged output may have a few control characters.
-    if "\0" in text or len(_CONTROL.findall(sample)) > len(sample) / 20:
+    # A cell of logged output may have a backspace or a bell, but binary data has all kinds.
+    if "\0" in text or len(set(_CONTROL.findall(text, 0, _SAMPLE))) > 3:
         raise InputError(f"{name} is not a text file. Save it as plain text, such as CSV in UTF-8.")
 
 

@@ -17,7 +17,7 @@ from .cec_names import FileName, in_order, parse_name
 from .checkpoints import TOLERANCE, Curves, find_curves
 from .matrices import read_matrix
 from .naming import name_algorithms
-from .output import FINAL, Block, ToolSheet, is_compared, long_sheet, numbered
+from .output import FINAL, OVERSHOOT, Block, ToolSheet, is_compared, long_sheet, numbered
 
 _INSIST = (
     f"Give --value-column {FINAL} to compare the last errors all the same, or leave one out with --exclude."
@@ -121,11 +121,10 @@ def _check_numbering(results: Sequence[_Result]) -> None:
 def _check_budgets(results: Sequence[_Result], checkpoint: int | None) -> None:
     """Unsolved runs in one dimension must have the same checkpoints and, where it is written, budget."""
     lengths: dict[int | None, _Result] = {}
-    budgets: dict[tuple[int, int | None], tuple[float, str]] = {}
+    budgets: dict[int | None, dict[str, tuple[float, str]]] = defaultdict(dict)  # each one's longest run
     for result in results:
         errors, evaluations, _ = result.curves
-        unsolved = ~_is_solved(errors)
-        if not unsolved.any():
+        if _is_solved(errors).all():
             continue
         other = lengths.setdefault(result.name.dim, result)
         counts = {len(errors), len(other.curves.errors)}
@@ -134,13 +133,15 @@ def _check_budgets(results: Sequence[_Result], checkpoint: int | None) -> None:
                 f"{result.file} has {counted(len(errors), 'checkpoint')} but {other.file} has "
                 f"{len(other.curves.errors)}, so their budgets may differ. {_INSIST}"
             )
-        if evaluations is not None and (spent := float(evaluations[unsolved].max())) > len(errors) + 1:
-            budget, file = budgets.setdefault(result.name[1:3], (spent, result.file))
-            if not 0.9 <= spent / budget <= 1.1:
-                raise InputError(
-                    f"{result.file} ends after {spent:,.0f} evaluations but {file} after {budget:,.0f}. "
-                    + _INSIST
-                )
+        if evaluations is not None and evaluations.max() > len(errors) + 1:  # and no number of a checkpoint
+            own, ending = budgets[result.name.dim], (float(evaluations.max()), result.file)
+            own[result.algorithm] = max(own.get(result.algorithm, ending), ending)
+    for own in budgets.values():
+        (least, short), (most, long) = min(own.values()), max(own.values())
+        if most > OVERSHOOT * least:
+            raise InputError(
+                f"{short} ends after {least:,.0f} evaluations but {long} after {most:,.0f}. {_INSIST}"
+            )
 
 
 def _notes(results: Sequence[_Result], checkpoint: int | None, layout: Layout) -> list[str]:

@@ -15,10 +15,9 @@ from ...runtime.logged import LoggedTrials, Progress, trials_from
 from ...runtime.trials import FINAL_TARGET
 from ..layout import Layout
 from .logs import LoggedRun
-from .output import FINAL, Block, ToolSheet, is_compared, long_sheet, numbered
+from .output import FINAL, OVERSHOOT, Block, ToolSheet, is_compared, long_sheet, numbered
 
 Key = TypeVar("Key", bound=Hashable)
-_OVERSHOOT = 1.1  # A population ends its last generation, a little past the budget.
 
 
 def join(runs: Sequence[LoggedRun], layout: Layout) -> ToolSheet:
@@ -132,7 +131,7 @@ def _check_budgets(runs: Sequence[LoggedRun], factor: float, per_dim: bool) -> N
                 short[run.dim] = min(short.get(run.dim, budget), budget)
     for (algorithm, dim), budget in budgets.items():
         least, name = short.get(dim, (math.inf, ""))
-        if min(budget, factor * (dim if per_dim else 1)) > _OVERSHOOT * least:
+        if min(budget, factor * (dim if per_dim else 1)) > OVERSHOOT * least:
             fair = int(min(each / own_dim for own_dim, (each, _) in short.items()))
             choice = f"{fair}D" if len(short) > 1 and fair else f"{min(short.values())[0]:.0f}"
             raise InputError(

@@ -18,6 +18,7 @@ from ..grid import Grid
 from ..layout import MAX_RUNS, Layout, check_size
 from ..sheet import Sheet
 
+OVERSHOOT = 1.1  # A population ends its last generation, a little past the budget.
 FINAL = "final"
 """The value column that insists on the last results, although the budgets differ."""
 

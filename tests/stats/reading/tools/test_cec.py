@@ -117,6 +117,12 @@ def test_doubts_stop_and_their_advice_works(text, message, remedy, value, entry)
     assert compare(files, value_column=remedy).values.loc["F1"].tolist() == [1, value]
 
 
+def test_runs_that_stop_early_on_one_function_are_no_smaller_budget(entry):
+    full = "9.5 9\n1.5 2.5\n200000 200000\n"
+    files = entry("A", full) + entry("B", full, [1]) + entry("B", "9.5 9\n2e-8 2e-8\n7000 8000\n", [2])
+    assert compare(files).values["B"].tolist() == [2, 2e-8]
+
+
 def test_the_two_numberings_of_2017_are_not_paired(entry):
     text = "5.5 6.5\n1.5 2.5\n"
     files = entry("A", text, range(1, 30)) + entry("B", text, [1, *range(3, 31)])
