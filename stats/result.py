@@ -132,7 +132,7 @@ class Comparison:
 
         The keywords after `figures` are those of the functions in `racetune.stats.figures`.
         """
-        root, draw = Path(folder), None
+        root, draw, look = Path(folder), None, None
         if figures:
             from .figures.gallery import save_figures  # matplotlib is slow to import
             from .figures.look import chosen_look
@@ -157,7 +157,7 @@ class Comparison:
                 written += save_table(table, root / "tables")
             if draw:
                 written += draw(part, prefix=prefix)
-        return written + (self._logged.save(root, figures=figures) if self._logged else [])
+        return written + (self._logged.save(root, look) if self._logged else [])
 
     def __repr__(self) -> str:
         return render([*self._remarks(), *self._parts()]).rstrip()

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from .bbob_tables import ERT_TARGETS, ert_frame, ert_table, loss_table, power_of
 from .measures import expected_running_time
 from .reference import has_reference
 from .trials import FINAL_TARGET, Trials, grouped
+
+if TYPE_CHECKING:
+    from ..figures.look import Look
 
 # Five a decade. They are parsed, since a power need not equal the literal 1e-8.
 _TARGETS = np.array([float(f"{10 ** (step % 5 / 5)!r}e{step // 5}") for step in range(75, -41, -1)])
@@ -111,16 +114,18 @@ class LoggedTrials:
             for label, own in grouped(known, lambda each: each.algorithm).items():
                 yield loss_table(own, f"{suite}-loss-d{dim}-{stems[label]}")
 
-    def save(self, folder: Path, *, figures: bool) -> list[Path]:
+    def save(self, folder: Path, look: "Look | None") -> list[Path]:
+        """Without a `look`, no figures are drawn."""
         written = [folder / "ert.csv"]
         write_text(written[0], frame_to_csv(ert_frame(self.trials)))
         for table in (self.table(), *self.protocol_tables()):
             written += save_table(table, folder / "tables")
-        if figures:
+        if look:
             from ..figures.canvas import save_figure  # matplotlib is slow to import
             from .figures import plot_runtime_profiles
 
             for (suite, dim), rivals in grouped(self.trials, lambda each: (each.suite, each.dim)).items():
                 name = f"{file_names([suite])[0]}-profiles-d{dim}"
-                written += save_figure(plot_runtime_profiles(rivals), folder / "figures", name)
+                options = asdict(look.about(f"D = {dim}"))
+                written += save_figure(plot_runtime_profiles(rivals, **options), folder / "figures", name)
         return written

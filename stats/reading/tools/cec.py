@@ -22,6 +22,7 @@ from .output import FINAL, OVERSHOOT, Block, ToolSheet, is_compared, long_sheet,
 _INSIST = (
     f"Give --value-column {FINAL} to compare the last errors all the same, or leave one out with --exclude."
 )
+_BUDGETS_OF_2022 = {10: 200_000, 20: 1_000_000}  # by dimension, with 16 checkpoints
 
 
 class Matrix(NamedTuple):
@@ -66,10 +67,10 @@ def join(parts: Sequence[Matrix], layout: Layout) -> ToolSheet | None:
         ]
     results.sort(key=lambda result: (result.name.dim or 0, result.name.function))
     _check_numbering(results)
-    if (layout.value_column or "").lower() != FINAL:
-        _check_budgets(results, checkpoint)
+    insists = (layout.value_column or "").lower() == FINAL
+    early_ends = [] if insists else _check_budgets(results, checkpoint)
     blocks[:0] = [_block(r.file, r.algorithm, r.name, _errors(r, checkpoint, layout)) for r in results]
-    return long_sheet(blocks, "error", _notes(results, checkpoint, layout))
+    return long_sheet(blocks, "error", _notes(results, checkpoint, layout) + early_ends)
 
 
 def _chosen_checkpoint(layout: Layout) -> int | None:
@@ -118,8 +119,8 @@ def _check_numbering(results: Sequence[_Result]) -> None:
         )
 
 
-def _check_budgets(results: Sequence[_Result], checkpoint: int | None) -> None:
-    """Unsolved runs in one dimension must have the same checkpoints and, where it is written, budget."""
+def _check_budgets(results: Sequence[_Result], checkpoint: int | None) -> list[str]:
+    """Unsolved runs in one dimension must share their checkpoints and budget. Returns notes on early ends."""
     lengths: dict[int | None, _Result] = {}
     budgets: dict[int | None, dict[str, tuple[float, str]]] = defaultdict(dict)  # each one's longest run
     for result in results:
@@ -136,12 +137,16 @@ def _check_budgets(results: Sequence[_Result], checkpoint: int | None) -> None:
         if evaluations is not None and evaluations.max() > len(errors) + 1:  # and no number of a checkpoint
             own, ending = budgets[result.name.dim], (float(evaluations.max()), result.file)
             own[result.algorithm] = max(own.get(result.algorithm, ending), ending)
-    for own in budgets.values():
+    notes = []
+    for dim, own in budgets.items():
         (least, short), (most, long) = min(own.values()), max(own.values())
         if most > OVERSHOOT * least:
-            raise InputError(
-                f"{short} ends after {least:,.0f} evaluations but {long} after {most:,.0f}. {_INSIST}"
-            )
+            fact = f"{short} ends after {least:,.0f} evaluations but {long} after {most:,.0f}."
+            allowed = _BUDGETS_OF_2022.get(dim or 0, 0) if len(lengths[dim].curves.errors) == 16 else 0
+            if not allowed <= most <= OVERSHOOT * allowed:
+                raise InputError(f"{fact} {_INSIST}")
+            notes.append(f"{fact} As in CEC'2022, an entry may leave some of the budget unused.")
+    return notes
 
 
 def _notes(results: Sequence[_Result], checkpoint: int | None, layout: Layout) -> list[str]:

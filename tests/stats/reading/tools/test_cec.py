@@ -123,6 +123,12 @@ def test_runs_that_stop_early_on_one_function_are_no_smaller_budget(entry):
     assert compare(files).values["B"].tolist() == [2, 2e-8]
 
 
+def test_an_entry_of_2022_may_stop_early(entry):
+    errors = "9.5 9\n" * 15 + "1.5 2.5\n"
+    found = compare(entry("A", errors + "200000 200000\n") + entry("B", errors + "72885 72890\n"))
+    assert "after 72,890 evaluations" in " ".join(found.notes)
+
+
 def test_the_two_numberings_of_2017_are_not_paired(entry):
     text = "5.5 6.5\n1.5 2.5\n"
     files = entry("A", text, range(1, 30)) + entry("B", text, [1, *range(3, 31)])
