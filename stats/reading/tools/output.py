@@ -1,5 +1,6 @@
 """The sheet that every tool's output becomes, and the steps that their readers share."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,6 +22,12 @@ from ..sheet import Sheet
 OVERSHOOT = 1.1  # A population ends its last generation, a little past the budget.
 FINAL = "final"
 """The value column that insists on the last results, although the budgets differ."""
+# As the tools define them. jMetal's NHV is one less a ratio of hypervolumes, so lower is better there.
+_HIGHER = re.compile(
+    r"(train|test)? ?(fold)?(hv|(clustering |balanced_?)?accuracy|(bal|cl)?acc|auroc|f1|sensitivity"
+    r"|specificity|a?ri|[an]?mi)",
+    re.IGNORECASE,
+)
 
 
 class Block(NamedTuple):
@@ -108,9 +115,12 @@ def choose_measure(source: str, measures: Iterable[str], layout: Layout) -> str:
     """The one that `value_column` names, or the only one."""
     names, wanted = list(dict.fromkeys(measures)), layout.value_column
     if wanted is None and len(names) > 1:
+        options = [
+            f'--value-column "{name}"' + " --maximize" * bool(_HIGHER.fullmatch(name)) for name in names
+        ]
         raise InputError(
             f"{source} holds the measures {listed(names, 20)}, which cannot be ranked together. "
-            f'Choose one, as with --value-column "{names[0]}".'
+            f"Give {'; or '.join(options[:8])}."
         )
     for name in sorted(names, key=lambda name: name != wanted):
         if wanted is None or name.casefold() == wanted.casefold():

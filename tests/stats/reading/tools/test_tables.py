@@ -80,7 +80,7 @@ JMETAL = "Algorithm,Problem,IndicatorName,ExecutionId,IndicatorValue\n" + "".joi
 
 def test_one_of_jmetals_indicators(write, tmp_path):
     write(JMETAL, "study/QualityIndicatorSummary.csv"), write("1,2\n", "study/data/A/ZDT1/FUN0.csv")
-    with pytest.raises(InputError, match=r'IGD, IGD\+ and HV.*--value-column "IGD"'):
+    with pytest.raises(InputError, match=r'IGD, IGD\+ and HV.*--value-column "IGD"; .*"HV" --maximize'):
         compare(tmp_path)
     assert values(tmp_path, value_column="igd+") == {"A": [11.5, 12.5], "B": [12.5, 13.5]}
     assert compare(tmp_path, value_column="HV", maximize=True).control == "B"
