@@ -1,5 +1,6 @@
 """The one loop: it asks a source for runs, submits them to the workers, and tells it each result."""
 
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -18,6 +19,7 @@ from .workers import Workers
 
 _AHEAD_PER_WORKER = 2
 _FORGETTING = 0.999  # of the longest pause for thought, with each result
+_log = logging.getLogger("racetune")
 
 
 class Answers(NamedTuple):
@@ -43,6 +45,8 @@ class Runner:
         self.progress = progress
         self.failures = FailureWatch(policy, store.forget)
         self.meter = Meter(store)
+        self.before_saving: Callable[[Result], None] | None = None
+        self._noticed: set[str] = set()
         self._start_workers = start_workers
         self._workers: Workers | None = None
         self._run_ahead = run_ahead
@@ -130,6 +134,11 @@ class Runner:
     ) -> None:
         result, key = result._replace(clock=self.store.now()), run.key
         self.meter.add(result.seconds)
+        if result.notice and result.notice.kind not in self._noticed:
+            self._noticed.add(result.notice.kind)
+            _log.warning("%s", result.notice.text)
+        if self.before_saving:
+            self.before_saving(result)
         if key in self._ahead:
             self._ahead.remove(key)
             source.keep_ahead(run, result)

@@ -2,11 +2,13 @@
 
 import json
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .space import Configuration
+from .space import Configuration, Value
 
 _SORTED_JSON = json.JSONEncoder(sort_keys=True, check_circular=False)
 
@@ -54,6 +56,13 @@ class Run(NamedTuple):
         return self.candidate.id, self.instance.key, self.seed, self.bound or 0.0, self.attempt, rivals
 
 
+class Notice(NamedTuple):
+    """A doubt that a run raises about the set-up. Only the first of each kind is shown."""
+
+    kind: str
+    text: str
+
+
 class Result(NamedTuple):
     """What came of a run. A failure has a reason and no cost."""
 
@@ -65,6 +74,20 @@ class Result(NamedTuple):
     details: dict[str, Any] | None = None  # plain values
     seconds: float = 0.0  # wall-clock time of the run, filled in by the workers
     clock: float = 0.0  # seconds of work on this store when it ended, filled in by the runner
+    # The store keeps none of the following.
+    notice: Notice | None = None
+    reading: str | None = None  # where the cost was read, for a check
+    files: tuple[str, ...] = ()  # words that may name what the run read or started, once traced
+
+
+class Dependencies(NamedTuple):
+    """Where to look for all that a user's target depends on, beyond its identity."""
+
+    home: Path  # files are named from here, so that it can be moved
+    programs: Sequence[Path] = ()
+    arguments: Sequence[str] = ()  # words that may name files
+    function: object = None
+    instances: Mapping[str, Any] | None = None  # the values by key, where the target holds them
 
 
 class Stop:
@@ -98,6 +121,13 @@ class Target(ABC):
     def run(self, run: Run, stop: Stop) -> Result:
         """Make the run, and return a failure rather than raise. What it returns after `stop` is dropped."""
 
+    def dependencies(self) -> Dependencies | None:
+        """None where the identity says all."""
+        return None
+
+    def trace_files(self) -> None:  # noqa: B027
+        """From now on, fill in the `files` of each result, as far as they can be known."""
+
     def preparation(self) -> str | None:
         """What `prepare` will keep the user waiting for, if anything."""
         return None
@@ -119,3 +149,12 @@ class Target(ABC):
 def config_key(config: Configuration) -> str:
     """Text that is equal exactly for equal configurations."""
     return _SORTED_JSON.encode(config)
+
+
+def same_value(one: Value, other: Value) -> bool:
+    """Unlike ==, this tells the categories 1, 1.0 and True apart."""
+    return one == other and all(isinstance(one, kind) == isinstance(other, kind) for kind in (bool, float))
+
+
+def same_config(one: Configuration | None, other: Configuration | None) -> bool:
+    return one == other and (not (one and other) or all(same_value(one[name], other[name]) for name in one))

@@ -14,7 +14,7 @@ from . import schema
 from .errors import damaged, named_errors
 from .locking import locked
 from .reading import in_memory, snapshot
-from .setup import Setup, claim
+from .setup import Edits, Setup, claim
 from .store import Store
 from .writing import writing
 
@@ -31,7 +31,11 @@ def default_folder(title: str, identity: Any) -> Path:
 
 @contextmanager
 def open_store(
-    folder: Path | None, setup: Setup, harmless: Collection[str] = (), patience: float = 0
+    folder: Path | None,
+    setup: Setup,
+    harmless: Collection[str] = (),
+    patience: float = 0,
+    edits: Edits | None = None,
 ) -> Iterator[Store]:
     """The store of `folder` for writing, made if absent; without a folder, one in memory.
 
@@ -40,7 +44,7 @@ def open_store(
     """
     with in_memory() if folder is None else _on_disk(folder, patience) as connection:
         store = Store(connection)
-        claim(store, folder, setup, harmless)
+        claim(store, folder, setup, harmless, edits)
         yield store
 
 

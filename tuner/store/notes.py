@@ -118,6 +118,7 @@ PURPOSE = Note[Purpose]("setup", lambda kept: Purpose(kept["job"], kept.get("see
 TUNING_SETUP = Note[TuningSetup]("setup", _tuning_setup)
 
 STUDY = Note[StudyRecord]("study", lambda kept: StudyRecord(**kept), _fields)
+DEPENDENCIES = Note[dict[str, Any]]("dependencies", _same)
 ORIGIN = Note[Origin]("origin", _origin)
 BUDGETS = Note[list[float]]("budgets", _same)
 STARTS = Note[list[Start]](

@@ -1,19 +1,25 @@
 """Keeps the results of different set-ups apart."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
+from ...stats.formatting import listed
 from .notes import SETUP, STUDY
 from .schema import format_of, migrate
 from .store import Store
 
 Setup = dict[str, Any]
+Edits = Callable[[Store], list[str]]  # names the changes of a target that its identity may not show
+
+_MOST_EDITS = 4
 
 
-def claim(store: Store, folder: Path | None, setup: Setup, harmless: Collection[str]) -> None:
+def claim(
+    store: Store, folder: Path | None, setup: Setup, harmless: Collection[str], edits: Edits | None = None
+) -> None:
     """Record the set-up, or refuse a store that holds the results of another. `harmless` parts may differ.
 
     An older format is migrated, but not if it is refused.
@@ -27,8 +33,9 @@ def claim(store: Store, folder: Path | None, setup: Setup, harmless: Collection[
         changed = [
             part for part in setup | stored if part not in harmless and setup.get(part) != stored.get(part)
         ]
-        if changed:
-            raise InputError(_refusal(folder, changed, stored, setup))
+        edited = edits(store) if edits and "target" not in harmless and changed in ([], ["target"]) else []
+        if changed or edited:
+            raise InputError(_refusal(folder, changed, stored, setup, edited))
     migrate(store.connection)
     is_shared = stored == setup and (study := store.read(STUDY)) and study.external  # by several Tuners
     if stored and not (is_in_use or is_shared):
@@ -36,7 +43,7 @@ def claim(store: Store, folder: Path | None, setup: Setup, harmless: Collection[
     store.write(SETUP, setup)
 
 
-def _refusal(folder: Path | None, changed: list[str], stored: Setup, setup: Setup) -> str:
+def _refusal(folder: Path | None, changed: list[str], stored: Setup, setup: Setup, edited: list[str]) -> str:
     if "job" in changed:
         return f"{folder} holds a {stored.get('job')}, not a {setup['job']}. Choose another output folder."
     if "target" in changed and "external" in stored["target"] | setup["target"]:
@@ -46,8 +53,10 @@ def _refusal(folder: Path | None, changed: list[str], stored: Setup, setup: Setu
             "If all else is the same, and your runs measure the same thing, same_target=True accepts it."
         )
     changes = "; ".join(_change(part, stored.get(part), setup.get(part)) for part in changed)
+    if edited:  # which says more than two hashes do
+        changes = f"the target is not the same, since {listed(edited, _MOST_EDITS)}"
     remedy = "Restore the old set-up, or choose another output folder"
-    if changed == ["target"]:
+    if edited or changed == ["target"]:
         remedy += "; if the change cannot alter results, add --same-target (in Python, same_target=True)"
     return f"{folder} holds the results of another set-up: {changes}. {remedy}."
 

@@ -120,7 +120,7 @@ class Store:
 
     def save(self, run: Run, phase: Phase, result: Result) -> None:
         """A run that was made ahead is saved again once it is asked for, and arrives only then."""
-        cost, time, failure, command, output, details, seconds, clock = result
+        cost, time, failure, command, output, details, seconds, clock, *_ = result
         texts = (
             _storable(failure),
             _storable(command),
