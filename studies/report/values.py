@@ -19,6 +19,12 @@ def brief(value: Value, digits: int = 3) -> str:
     return f"{float(f'{value:.{digits}g}'):g}" if abs(value) < 1e6 else f"{value:.{digits}g}"
 
 
+def brief_in(parameter: Parameter, value: Value, digits: int = 3) -> str:
+    """Where both 1 and 1.0 are values, it tells them apart."""
+    text = parameter.text(value)
+    return brief(value, digits) if text == value_text(value) else text
+
+
 def estimate(parameter: Parameter, value: Value) -> str:
     """An estimated value, with no more digits than its range calls for."""
     if is_dependent(parameter):
@@ -27,7 +33,7 @@ def estimate(parameter: Parameter, value: Value) -> str:
         span = abs(value) if parameter.log else parameter.bounds[1] - parameter.bounds[0]
         digits = next(n for n in range(1, 18) if abs(float(f"{value:.{n}g}") - value) <= span / 200)
         return f"{float(f'{value:.{digits}g}'):.15g}"
-    return brief(value)
+    return brief_in(parameter, value)
 
 
 def domain(parameter: Parameter) -> str:
@@ -35,7 +41,9 @@ def domain(parameter: Parameter) -> str:
         text = f"{brief(parameter.lower, 6)} to {brief(parameter.upper, 6)}{', log' * parameter.log}"
         text += f", step {brief(parameter.step, 6)}" if parameter.step else ""
     else:
-        text = ", ".join(map(brief, parameter.values[:8])) + ", …" * (len(parameter.values) > 8)
+        text = ", ".join(brief_in(parameter, value) for value in parameter.values[:8]) + ", …" * (
+            len(parameter.values) > 8
+        )
     return f"{text}; if {parameter.condition}" if parameter.condition else text
 
 

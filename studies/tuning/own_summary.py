@@ -6,9 +6,10 @@ import pandas as pd
 
 from ...stats.formatting import counted
 from ...stats.tables import Cell, Part, Table, number
+from ...tuner.runs import same_config
 from .penalties import COUNT_LABELS, RunStatus, counts_of, how_they_count
 from .result import TuningResult
-from .summary import against_default, value_cell, warning_lines
+from .summary import against_default, parameter_cell, warning_lines
 from .validation import Validation
 
 _SHOWN_INSTANCES = 30
@@ -20,7 +21,7 @@ def own_summary(tuning: TuningResult) -> list[Part]:
         parts.append(costs_table(validation))
         if validation.overall:
             parts += against_default(validation)
-    elif tuning.default and tuning.default != tuning.best and not tuning.validation_error:
+    elif tuning.default and not same_config(tuning.default, tuning.best) and not tuning.validation_error:
         parts.append("The tuned values were not validated: use test instances or --validation-runs for that.")
     parts += [*tuning.notes, " ".join(tuning.certainty.lines()), elites_table(tuning)]
     return [*parts, *warning_lines(tuning)]
@@ -32,7 +33,7 @@ def elites_table(tuning: TuningResult) -> Table:
     configs = {f"#{id}": tuning.configurations[id] for id in ids}
     if tuning.default:
         configs["Default"] = tuning.default
-    rows = [[p.name, *(value_cell(config, p.name) for config in configs.values())] for p in tuning.space]
+    rows = [[p.name, *(parameter_cell(config, p) for config in configs.values())] for p in tuning.space]
     blank = [""] * bool(tuning.default)
     rows.append(["(runs)", *(number(runs) for runs in tuning.elites["instances"]), *blank])
     statuses = [tuning.background.statuses(id) for id in ids]

@@ -11,7 +11,7 @@ import pandas as pd
 from ...stats.formatting import counted
 from ...stats.tables.plain import one_line
 from ...tuner.records import Certainty, Usage
-from ...tuner.runs import Instance
+from ...tuner.runs import Instance, same_config
 from ...tuner.sensitivity.estimates import Sensitivity
 from ...tuner.sensitivity.measurement import Measurement
 from ...tuner.sensitivity.search import Search
@@ -148,9 +148,9 @@ def load_tuning(store: Store, folder: Path | None) -> TuningResult:
     validation = None
     if background.finished and (measured := store.read(notes.VALIDATION)):
         ids = {f"#{id}": id for id in configurations} | {TUNED: answer.elites[0].id}
-        ids[DEFAULT] = next((id for id, config in configurations.items() if config == default), 0)
+        ids[DEFAULT] = next((id for id, config in configurations.items() if same_config(config, default)), 0)
         runs = validation_runs(measured, ids, stored, setup.race)
-        validation = Validation(runs, setup.maximize, measured.unseen, best == default, setup.race)
+        validation = Validation(runs, setup.maximize, measured.unseen, same_config(best, default), setup.race)
     certainty = (background.finished and store.read(notes.CERTAINTY)) or background.certainty_so_far()
     if background.all_tied:  # a model of equal costs can see progress where there is none
         certainty = certainty._replace(improving=None)
@@ -178,7 +178,7 @@ def load_tuning(store: Store, folder: Path | None) -> TuningResult:
         command_lines=dict(answer.arguments),
         own_target=study.own_target,
         background=background,
-        measurement=Measurement(experiment) if experiment and experiment.best == best else None,
+        measurement=Measurement(experiment) if experiment and same_config(experiment.best, best) else None,
     )
 
 

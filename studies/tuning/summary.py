@@ -3,7 +3,8 @@
 from ...stats.formatting import counted
 from ...stats.pairwise import WilcoxonResult
 from ...stats.tables import Cell, Part, Table, number, p_value
-from ...tuner.space import Configuration
+from ...tuner.runs import same_config
+from ...tuner.space import Configuration, Parameter
 from ...tuner.space.base import value_text
 from .result import TuningResult
 from .validation import Validation
@@ -13,7 +14,7 @@ def summary(tuning: TuningResult) -> list[Part]:
     parts: list[Part] = [values_table(tuning), " ".join(tuning.certainty.lines())]
     if tuning.validation and tuning.validation.overall:
         parts += against_default(tuning.validation)
-    elif tuning.default and tuning.default != tuning.best:
+    elif tuning.default and not same_config(tuning.default, tuning.best):
         parts.append("The tuned values were not validated against the default.")
     return [*parts, *tuning.notes]
 
@@ -35,7 +36,7 @@ def values_table(tuning: TuningResult) -> Table:
         [
             parameter.name,
             *([parameter.label or ""] if has_symbols else []),
-            *(value_cell(config, parameter.name) for config in configs.values()),
+            *(parameter_cell(config, parameter) for config in configs.values()),
         ]
         for parameter in tuning.space
     ]
@@ -43,6 +44,14 @@ def values_table(tuning: TuningResult) -> Table:
     caption = f"{which} of {counted(len(set(tuning.runs['configuration'])), 'configuration')}"
     caption += f" after {counted(len(tuning.runs), 'run')}"
     return Table("values", caption, ["Parameter", *(["Symbol"] if has_symbols else []), *configs], rows)
+
+
+def parameter_cell(config: Configuration, parameter: Parameter) -> Cell:
+    """Where both 1 and 1.0 are values, it tells them apart."""
+    value = config.get(parameter.name)
+    if (text := parameter.text(value)) != value_text(value):
+        return Cell(text, text)
+    return value_cell(config, parameter.name)
 
 
 def value_cell(config: Configuration, name: str) -> Cell:

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Mapping
 
 from ..._errors import InputError
-from ..space import Space, Value
+from ..space import Categorical, Ordinal, Parameter, Space, Value
 from ..space.base import shown, value_text
 
 
@@ -22,7 +22,12 @@ def config_text(value: Value) -> str:
 def argument_text(space: Space, config: Mapping[str, Value]) -> str:
     """Each active parameter's switch and value with nothing between, joined by spaces and not quoted."""
     active = (parameter for parameter in space if parameter.name in config)
-    return " ".join(parameter.switch + config_text(config[parameter.name]) for parameter in active)
+    return " ".join(parameter.switch + _text(parameter, config[parameter.name]) for parameter in active)
+
+
+def _text(parameter: Parameter, value: Value) -> str:
+    has_twin = isinstance(parameter, Categorical | Ordinal) and parameter.has_equal_values
+    return parameter.text(value) if has_twin else config_text(value)
 
 
 def split_words(text: str) -> list[str]:

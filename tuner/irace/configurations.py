@@ -6,7 +6,7 @@ from collections import Counter
 
 from ..._errors import InputError, suggestion
 from ..sources import MAX_LIST_CHARACTERS, FilePath, located, numbered_lines, place
-from ..space import Configuration, Space, Value
+from ..space import Configuration, Space
 from ..space.base import shown
 
 _FIELD = re.compile(
@@ -24,7 +24,7 @@ def read_configurations(path: FilePath, space: Space) -> list[Configuration]:
     with located(place(path, lines[0][0])):
         names = _header(lines[0][1], space)
     configurations: list[Configuration] = []
-    first_seen: dict[tuple[tuple[str, Value], ...], int] = {}
+    first_seen: dict[str, int] = {}
     labelled = None
     for number, line in lines[1:]:
         with located(place(path, number)):
@@ -36,7 +36,7 @@ def read_configurations(path: FilePath, space: Space) -> list[Configuration]:
                     "Write NA for an inactive parameter, and quote values that are empty or hold blanks."
                 )
             config = space.check(dict(zip(names, fields[labelled:], strict=True)))
-            if (first := first_seen.setdefault(tuple(config.items()), number)) != number:
+            if (first := first_seen.setdefault(repr(config), number)) != number:
                 raise InputError(f"This configuration repeats line {first}. Remove one of them.")
         configurations.append(config)
     return configurations

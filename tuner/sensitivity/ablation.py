@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._errors import InputError
+from ..runs import same_config, same_value
 from ..space import Configuration, Parameter, Space, Value
 from ..space.function_rules import RuleFunctionError
 
@@ -32,7 +33,7 @@ def ablation_path(
             break
         best = 0 if len(moves) == 1 else int(np.argmin(standing([move.config for move in moves])))
         path.append(moves[best])
-    if path[-1].config != target:
+    if not same_config(path[-1].config, target):
         last = path[-1].config
         path.append(Step(tuple(left or (name for name in target if name not in last)), target))
     return path
@@ -40,7 +41,7 @@ def ablation_path(
 
 def differences(config: Configuration, other: Configuration) -> list[str]:
     """The parameters that are active in both, with different values."""
-    return [name for name in config if name in other and config[name] != other[name]]
+    return [name for name in config if name in other and not same_value(config[name], other[name])]
 
 
 def changed(space: Space, config: Configuration, name: str, donor: Configuration) -> Configuration | None:

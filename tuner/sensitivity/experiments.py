@@ -13,7 +13,7 @@ from ..job import Job
 from ..racing.elimination import standing
 from ..records import CostRows, MeasurementRecord, Sweep
 from ..runner import Runner
-from ..runs import Instance, Run
+from ..runs import Instance, Run, same_config
 from ..samplers.base import resolved_parameters
 from ..seeds import generator, run_seed
 from ..space import Configuration, Parameter, Space, Value
@@ -60,7 +60,7 @@ def design(
     def sized(size: int) -> Design:
         ablated, swept = differing[:size], dict(sweeps[:size])
         search = len(ablated) * (len(ablated) + 1) // 2 - 1 if ablated else 0
-        path = len(ablated) + 1 + (size < len(differing)) if source != best else 1
+        path = len(ablated) + 1 + (size < len(differing)) if not same_config(source, best) else 1
         configurations = search + path + sum(len(sweep) - 1 for sweep in swept.values())
         pairs = min(most, runs // configurations)
         whole_passes = pairs // len(job.instances) * len(job.instances)
@@ -101,7 +101,11 @@ class Experiment:
             costs = penalised(self._costs(rivals, choosing), job.options.maximize, timeout_cost)
             return standing(costs, race.test_name)
 
-        path = ablation_path(job.space, source, best, order, plan.ablated) if source != best else []
+        path = (
+            ablation_path(job.space, source, best, order, plan.ablated)
+            if not same_config(source, best)
+            else []
+        )
         sweeps = [
             Sweep(name, [value for value, _ in sweep], _plain(self._costs([c for _, c in sweep], testing)))
             for name, sweep in plan.sweeps.items()

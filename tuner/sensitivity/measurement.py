@@ -13,6 +13,7 @@ from ...stats.procedures.omnibus import friedman, iman_davenport
 from ...stats.ranking import Floats, rank
 from ..outcomes import failure_penalty
 from ..records import CostRows, MeasurementRecord
+from ..runs import same_value
 from . import frames
 from .ablation import Step, described
 
@@ -106,7 +107,7 @@ class Measurement:
             for i, value in enumerate(sweep.values):
                 costs = (raw[:, i].mean(), int(np.isnan(raw[:, i]).sum()), ranking.means[i])
                 test = (z[i], p[i], bool(matters and p[i] < ALPHA))
-                rows.append((name, value, value == self._kept.best[name], *costs, *test))
+                rows.append((name, value, same_value(value, self._kept.best[name]), *costs, *test))
         columns = "parameter value tuned mean_cost failures mean_rank z p_adjusted worse"
         return frames.frame(rows, columns.split())
 

@@ -110,6 +110,10 @@ class BaseParameter(ABC):
     @abstractmethod
     def _check_domain(self) -> None: ...
 
+    def text(self, value: Value) -> str:
+        """One of its values as a program receives it."""
+        return value_text(value)
+
     def _checked_default(self) -> Value:
         return self.check(self.default)
 

@@ -4,12 +4,21 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from ..._errors import InputError, suggestion
 from ..expressions import as_number, as_text
 from .base import BaseParameter, Value, is_plain, native, shown, value_text
 
 MAX_VALUES = 100_000
+
+
+class _TypedValues(tuple[Any, ...]):
+    """For values that Python takes for equal although they differ in type, such as 1, 1.0 and True."""
+
+    def index(self, value: Any, *_: Any) -> int:
+        exact = (place for place, own in enumerate(self) if type(own) is type(value) and own == value)
+        return next(exact, super().index(value))
 
 
 @dataclass(frozen=True)
@@ -29,10 +38,19 @@ class Choice(BaseParameter):
                     f'"{self.name}" has the value {shown(value)}, which is not text, a finite number, '
                     "a bool or None. Give it a name as text, and look that up in the target."
                 )
-        value, count = Counter(values).most_common(1)[0]
+        (value, _), count = Counter((value, type(value)) for value in values).most_common(1)[0]
         if count > 1:
             raise InputError(f'"{self.name}" has the value {shown(value)} more than once. List each once.')
-        self._set(values=values)
+        self._set(values=values if len(set(values)) == len(values) else _TypedValues(values))
+
+    @property
+    def has_equal_values(self) -> bool:
+        """Whether only their type tells some of them apart."""
+        return isinstance(self.values, _TypedValues)
+
+    def text(self, value: Value) -> str:
+        text = value_text(value)
+        return f"{text}.0" if self.has_equal_values and isinstance(value, float) and "." not in text else text
 
     @property
     def fixed(self) -> bool:
@@ -56,6 +74,8 @@ class Choice(BaseParameter):
             return self.values[self.values.index(value)]
         if is_plain(value) and isinstance(value, str | int | float):
             spelt_alike = [own for own in self.values if _spells(own, value) or _spells(value, own)]
+            if len(spelt_alike) > 1 and self.has_equal_values:
+                spelt_alike = [own for own in spelt_alike if value in (str(own), self.text(own))]
             if len(spelt_alike) == 1:
                 return spelt_alike[0]
         listed = ", ".join(map(shown, self.values[:20])) + (", ..." if len(self.values) > 20 else "")

@@ -8,7 +8,7 @@ from dataclasses import asdict, fields
 from typing import Any, Self
 
 from ..._errors import InputError, unknown
-from .base import Configuration, Unset, Value, native, shown, value_text
+from .base import Configuration, Unset, Value, native, shown
 from .choices import Categorical, Ordinal
 from .enumeration import all_configurations
 from .formats.configspace import convert_configspace
@@ -183,7 +183,7 @@ class Space:
         """The arguments for a program. A switch is split at its own blanks; a value never is."""
         arguments: list[str] = []
         for name, value in self.in_declared_order(config).items():
-            switch, text = self._by_name[name].switch, value_text(value)
+            switch, text = self._by_name[name].switch, self._by_name[name].text(value)
             words = switch.split()
             if words and not switch[-1].isspace():
                 words[-1] += text

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from ....stats.figures.canvas import FONT_SIZE, canvas, label, root_figure
 from ....tuner.sensitivity.frames import is_dependent
 from ....tuner.space import Categorical, Integer, Parameter, Real
-from ..values import brief
+from ..values import brief, brief_in
 
 BLUE, PALE, ORANGE, GREEN, GREY = "#1f5fa8", "#c5d9f0", "#c75b12", "#8fcf9b", "#8a929c"
 TUNED: dict[str, Any] = {"marker": "*", "markersize": 8, "color": ORANGE, "linestyle": "", "label": "tuned"}
@@ -92,7 +92,7 @@ def value_ticks(axis: Axis, parameter: Parameter, shown: Sequence[float] = (), r
     else:
         values = [parameter.from_unit(place) for place in shown] or list(parameter.values)
         values = values if isinstance(parameter, Categorical) else values[:: math.ceil(len(values) / 6)]
-    texts = [short(brief(value, 6), 12) for value in values]
+    texts = [short(brief_in(parameter, value, 6), 12) for value in values]
     crowded = axis.axis_name == "x" and len(texts) * (max(map(len, texts)) + 1) > room  # pyright: ignore[reportAttributeAccessIssue]
     size = SMALL - 2 if len(texts) > 12 else FONT_SIZE
     axis.set_ticks([parameter.to_unit(value) for value in values], texts, rotation=90 * crowded, size=size)

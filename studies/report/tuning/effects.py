@@ -13,7 +13,7 @@ from ...tuning.result import TuningResult
 from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.effects import plot_effects, plot_pair, plot_small_effects
 from ..plots.scales import PANELS, batches
-from ..values import brief, estimate
+from ..values import brief_in, estimate
 from .findings import mattering, places
 
 _ALL_IN_PANELS, _ROWS = 12, 20
@@ -82,7 +82,7 @@ def _ranges(tuning: TuningResult, name: str, part: slice) -> Table:
     rows = []
     for key, best, good, clear, edge in tuning.sensitivity.ranges.iloc[part].to_numpy():
         parameter = tuning.space[key]
-        tuned = brief(tuning.best[key]) if key in tuning.best else "inactive"
+        tuned = brief_in(parameter, tuning.best[key]) if key in tuning.best else "inactive"
         if clear:
             rows.append(
                 [key, tuned, estimate(parameter, best) + " (edge)" * bool(edge), _good(parameter, good)]
@@ -104,7 +104,11 @@ def _ranges(tuning: TuningResult, name: str, part: slice) -> Table:
 
 def _good(parameter: Parameter, good: Sequence[Any]) -> str:
     if isinstance(parameter, Categorical):
-        return "any" if len(good) == len(parameter.values) else ", ".join(map(brief, good))
+        return (
+            "any"
+            if len(good) == len(parameter.values)
+            else ", ".join(brief_in(parameter, value) for value in good)
+        )
     if list(good) == [(value_at(parameter, 0.0), value_at(parameter, 1.0))]:
         return "any"
     stretches = (dict.fromkeys(estimate(parameter, end) for end in ends) for ends in good)

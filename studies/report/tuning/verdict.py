@@ -2,6 +2,7 @@
 
 from ....stats.formatting import counted, format_p
 from ....stats.tables import Table, number
+from ....tuner.runs import same_config
 from ....tuner.sensitivity.measurement import ALPHA
 from ....tuner.targets.programs import command_text
 from ...tuning.result import TuningResult
@@ -58,7 +59,7 @@ def _warnings(tuning: TuningResult) -> list[Block]:
 def _gain(tuning: TuningResult) -> str:
     if tuning.validation and tuning.validation.overall:
         return tuning.validation.verdict
-    if tuning.default == tuning.best:
+    if same_config(tuning.default, tuning.best):
         return "The tuning found nothing better than the default configuration."
     measured = tuning.measurement
     if measured and measured.fresh and len(measured.ablation):

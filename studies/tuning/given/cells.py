@@ -53,6 +53,9 @@ def _category(parameter: Categorical | Ordinal, text: str) -> Value:
         return text
     if text in ("", "NA", "<NA>", "#N/A"):
         return None
+    if parameter.has_equal_values:  # only the spelling tells 1 from 1.0
+        with suppress(InputError):
+            return parameter.check(text.replace(",", "."))
     # pandas writes the category 1 as 1.0 beside an empty cell, and a spreadsheet 0.5 as 0,5.
     matches = set()
     for number in _readings(text).values():

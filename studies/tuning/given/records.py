@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ...._errors import InputError
+from ....tuner.runs import config_key
 from ....tuner.sources import located
 from ....tuner.space import Categorical, Configuration, Ordinal, Space
 from ..penalties import ELITE_COUNTS, added_column
@@ -22,11 +23,11 @@ def checked_records(
 ) -> list[Configuration]:
     """Each record comes after its place, which errors name."""
     configs: list[Configuration] = []
-    places: dict[tuple[Any, ...], str] = {}
+    places: dict[str, str] = {}
     for place, record in records:
         with located(place):
             config = space.check(_parameters(record, space) if hasattr(record, "keys") else record)
-            if distinct and (first := places.setdefault(tuple(config.items()), place)) != place:
+            if distinct and (first := places.setdefault(config_key(config), place)) != place:
                 raise InputError(f"This configuration repeats {first}. Remove one of them.")
         configs.append(config)
     return configs

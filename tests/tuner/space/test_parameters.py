@@ -102,7 +102,7 @@ def test_declarations_are_normalised():
         (lambda: Categorical("p", {"a", "b"}), "must be a list"),
         (lambda: Categorical("p", []), "from 1 to"),
         (lambda: Categorical("p", range(10**12)), "100,000"),
-        (lambda: Categorical("p", [1, 1.0]), "more than once"),
+        (lambda: Categorical("p", [1, 2, 1]), "more than once"),
         (lambda: Categorical("p", [min, max]), "look that up in the target"),
         (lambda: Categorical("p", [(1, 2)]), "look that up in the target"),
         (lambda: Categorical("p", [math.nan]), "finite"),
