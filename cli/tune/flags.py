@@ -39,10 +39,12 @@ def _show_version(asked: bool) -> None:
 class Declared:
     suites: options.Suites = None
     target: Annotated[str | None, _value(
-        FUNCTION, "FILE.py:NAME", "A function of (config, instance, seed) that returns the cost.")] = None
+        FUNCTION, "FILE.py:NAME", "A function that returns the cost. Its parameters config, instance, seed "
+        "and bound are passed by name.")] = None
     command: Annotated[str | None, _value(
-        COMMAND, "TEXT", "A command line, with {parameters}, {instance}, {seed}, {bound} and {worker} (a "
-        "number from 0 that no other run on the machine has).")] = None
+        COMMAND, "TEXT", "A command line, with {parameters}, {instance}, {seed}, {bound}, {config}, "
+        "{scratch} (an empty folder) and {worker} (a number from 0 that no other run on the machine has).",
+    )] = None
     scenario: Annotated[str | None, _value(
         SCENARIO, "FILE", "A scenario of irace, SMAC or ParamILS. For irace's own flags, see --irace-help.",
         "-s")] = None
@@ -118,7 +120,7 @@ class Declared:
         "--on-error", "WHAT", "continue, ranking a failed run last, or stop. [default: continue]",
     )] = _only(*_USERS)
     cutoff: Annotated[float | None, _value(
-        "--cutoff", "TIME", "The bound that a run is told, or with --cost time stopped at.",
+        "--cutoff", "TIME", "The bound that a run is told, or with --cost time or cpu stopped at.",
     )] = _only(*_OWN, in_scenario="--bound-max")
     capping: Annotated[bool | None, Option(
         "--capping", help="Stop slow runs early, and so try more. The cost must be a time.",
@@ -127,13 +129,39 @@ class Declared:
         "--par", "FACTOR", "The cost is a time, and a run that reaches the cutoff costs this many times "
         "that: 10 gives PAR10.")] = _only(*_USERS)
     cost: Annotated[str | None, _value(
-        "--cost", "WHAT", "A command's cost: last (the last number printed) or time. [default: last]",
+        "--cost", "WHAT", "A command's cost: last (the last number printed), time (on the clock) or cpu "
+        "(CPU time, children included). [default: last]",
     )] = _only(COMMAND)
     cost_pattern: Annotated[str | None, _value(
         "--cost-pattern", "REGEX", r"Or the last match of a pattern, such as 'best: (\S+)'.",
     )] = _only(COMMAND)
+    cost_key: Annotated[str | None, _value(
+        "--cost-key", "KEY", "Or the value of a JSON key, such as result.cost.")] = _only(COMMAND)
+    cost_file: Annotated[str | None, _value(
+        "--cost-file", "NAME", "Read the cost from this file in the run's scratch folder.")] = _only(COMMAND)
+    cost_decimal: Annotated[str | None, _value(
+        "--cost-decimal", "MARK", 'The decimal mark, "." or ",", of a cost whose digits may be grouped.',
+    )] = _only(COMMAND)
     ok_statuses: Annotated[list[int] | None, _value(
         "--ok-status", "N...", "Exit statuses besides 0 that are no failure.")] = _only(COMMAND)
+    solved_statuses: Annotated[list[int] | None, _value(
+        "--solved-status", "N...", "Only runs with these exit statuses count as solved, such as 10 20.",
+    )] = _only(COMMAND)
+    solved_pattern: Annotated[str | None, _value(
+        "--solved-pattern", "REGEX", "Only runs whose output matches this count as solved.")] = _only(COMMAND)
+    memory_limit: Annotated[str | None, _value(
+        "--memory-limit", "SIZE", "End and fail a run that uses more, such as 500M or 4G.")] = _only(COMMAND)
+    templates: Annotated[list[str] | None, _value(
+        "--template", "FILE...", "A configuration file with fields in braces, which is filled in for each "
+        "run. {config} is its path.")] = _only(COMMAND)
+    variables: Annotated[list[str] | None, _value(
+        "--env", "NAME=VALUE...", "Environment variables of each run; a value may have fields.",
+    )] = _only(COMMAND)
+    in_scratch: Annotated[bool, Option(
+        "--in-scratch", help="Start each run in its scratch folder.")] = _only(COMMAND, default=False)
+    split_values: Annotated[bool, Option(
+        "--split-values", help="Split the values in {parameters} at their blanks, as irace does.",
+    )] = _only(COMMAND, default=False)
 
     init: Annotated[bool, Option("-i", "--init", help="Write a small irace set-up here, to edit.")] = False
     irace_help: Annotated[bool, Option("--irace-help", help="List irace's flags.")] = False

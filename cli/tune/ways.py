@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._errors import InputError, unknown
+from ..._errors import InputError
 from ...studies.tuning.on_scenario import scenario_study
 from ...studies.tuning.on_smac_scenario import smac_study
 from ...studies.tuning.own_targets import (
     OwnInputs,
-    command_study,
     function_study,
     one_budget,
     read_own_space,
@@ -22,10 +21,10 @@ from ...tuner.smac import is_smac_scenario, read_smac_scenario
 from ...tuner.targets.loading import Reference
 from ...tuner.workers import chosen_backend
 from .. import options
+from .commands import on_command
 from .flags import SCENARIO, SUITE, Flags
 
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
-_COSTS = ("last", "time")
 _BOUND_DIGITS = 2  # irace rounds bounds up to whole units, which would leave short runs uncapped
 _UNUSED_BUDGET = Budget(1)  # a check or a test spends none
 
@@ -92,16 +91,7 @@ def _on_own_target(flags: Flags, chosen: Options) -> Study:
     )
     if flags.target is not None:
         return function_study(Reference.parse(flags.target), inputs, chosen)
-    if flags.cost not in (None, *_COSTS):
-        raise InputError(f"{unknown('--cost', flags.cost, _COSTS)} For a pattern, use --cost-pattern.")
-    return command_study(
-        flags.command or "",
-        inputs,
-        chosen,
-        pattern=flags.cost_pattern,
-        timed=flags.cost == "time",
-        good_statuses={0, *(flags.ok_statuses or ())},
-    )
+    return on_command(flags, inputs, chosen)
 
 
 def _on_scenario(flags: Flags, budget: Budget | None) -> Order:

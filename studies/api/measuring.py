@@ -20,7 +20,7 @@ def measure_tuning(tuning: TuningResult, job: Job, runs: float, progress: Progre
     with (
         backend_of(job.options.workers) as backend,
         store_of(job, tuning.out) as store,
-        runner_of(job, store, backend, progress) as runner,
+        runner_of(job, store, backend, progress, tuning.out) as runner,
     ):
         progress.say(
             f"Measuring {plan}: at most {plan.pairs * plan.configurations:,} runs, on top of the budget"

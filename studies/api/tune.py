@@ -61,9 +61,10 @@ def tune(
     """Find the configuration for which `target(config, instance, seed)` is lowest, by iterated racing.
 
     Args:
-        target: Returns a cost, or (cost, time). A parameter named `bound` gets the run's cutoff.
+        target: Returns a cost, (cost, time), or a dict with those keys. Parameters named `config`,
+            `instance`, `seed` and `bound` (the run's cutoff) are passed by name, and may be left out.
         space: The parameters to tune.
-        instances: Any objects, a dict of named ones, or the path of a folder or a list; or None.
+        instances: Any objects, a dict of named ones, or the path of a folder, a list or one; or None.
         budget: The most calls of the target. Give this, `time_limit` or `time_budget`.
         time_limit: Seconds on the clock.
         time_budget: A limit on the sum of the runs' times.

@@ -1,6 +1,7 @@
 """A few trial runs that show whether a set-up works. Nothing is stored."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 
 from ..._errors import InputError, WorkError
@@ -14,6 +15,7 @@ from ...tuner.space.region import AllowedRegion
 
 _RANDOM = 2
 _MOST_DRAWS = 10_000
+_log = logging.getLogger("racetune")
 
 
 def check(job: Job) -> Iterator[str]:
@@ -23,14 +25,36 @@ def check(job: Job) -> Iterator[str]:
         Run(Candidate(number, config), job.instances[0], seed, job.options.race.cutoff)
         for number, config in enumerate(_configurations(job), 1)
     ]
+    results: list[Result] = []
     with closing(job.target) as target:
         target.prepare()
         for run in runs:
-            yield _told(run, target.run(run, Stop()))
+            results.append(target.run(run, Stop()))
+            yield _told(run, results[-1])
         for run in runs if target.scores_among_rivals else ():
             scoring = run._replace(rivals=tuple(each.candidate.id for each in runs), bound=None)
             yield _told(scoring, target.run(scoring, Stop()))
-    yield f"The set-up works: {counted(len(runs), 'run')} on {job.instances[0].name} succeeded."
+    succeeded = f"{counted(len(runs), 'run')} on {job.instances[0].name} succeeded"
+    for doubt in (doubts := _doubts(results, seed, job.options.race.cutoff)):
+        _log.warning("%s", doubt)
+    yield (
+        f"{succeeded}, but heed the warning before you tune." if doubts else f"The set-up works: {succeeded}."
+    )
+
+
+def _doubts(results: Sequence[Result], seed: int, cutoff: float | None) -> list[str]:
+    doubts = {result.notice.kind: result.notice.text for result in reversed(results) if result.notice}
+    costs = {result.cost for result in results}
+    if seed in costs:
+        doubts.setdefault("cost is seed", "A run's cost equals its seed. Check which number is the cost.")
+    elif len(results) > 1 and len(costs) == 1 and (cost := costs.pop()) is not None:
+        advice = (
+            "That is the cutoff; try a longer one."
+            if cost == cutoff
+            else "Unless that is chance, the target ignores its parameters, or the wrong cost is read."
+        )
+        doubts["tie"] = f"The cost never differs: all {len(results)} configurations got {cost:.15g}. {advice}"
+    return list(doubts.values())
 
 
 def _configurations(job: Job) -> list[Configuration]:
@@ -57,4 +81,5 @@ def _told(run: Run, result: Result) -> str:
         raise WorkError(f"The check failed. {describe_failure(run, result)}")
     figures = {"cost": result.cost, "time": result.time}
     read = ", ".join(f"{name} {value:.15g}" for name, value in figures.items() if value is not None)
-    return f"{result.command or run.candidate.config}\n  {read or 'done'}"
+    source = f"\n  read as {result.reading}" if result.reading else ""
+    return f"{result.command or run.candidate.config}\n  {read or 'done'}{source}"

@@ -73,6 +73,7 @@ def function_study(function: Callable[..., Any] | Reference, inputs: OwnInputs, 
         timeout=options.timeout,
         cutoff=options.race.cutoff,
         cost_is_time=options.race.cost_is_time,
+        time_counts=options.race.cutoff is not None or options.budget.unit == "time",
     )
     # The target holds the values, so that they travel once and not with each run.
     training, testing = ([each._replace(value=None) for each in part] for part in (training, testing))
@@ -81,28 +82,22 @@ def function_study(function: Callable[..., Any] | Reference, inputs: OwnInputs, 
 
 
 def command_study(
-    command: str,
-    inputs: OwnInputs,
-    options: Options,
-    *,
-    pattern: str | None = None,
-    timed: bool = False,
-    good_statuses: Collection[int] = (0,),
+    template: Template, inputs: OwnInputs, options: Options, *, timed: bool, **running: Any
 ) -> Study:
-    template = Template(command, inputs.space)
+    """`running` are further arguments of `CommandTarget`."""
     _check_fields(template.fields, inputs, options, timed)
     target = CommandTarget(
         template,
-        pattern=pattern,
         timed=timed,
         cost_is_time=options.race.cost_is_time,
         timeout=options.timeout,
-        good_statuses=good_statuses,
+        cutoff=options.race.cutoff,
+        **running,
     )
     training, testing = _instances(inputs)
     job = _job(target, inputs.space, training, options)
     study = own_study(job, target.name, testing)
-    return replace(study, arguments=lambda config: command_text(inputs.space.arguments(config)))
+    return replace(study, arguments=lambda config: command_text(template.switches(config)))
 
 
 def external_study(inputs: OwnInputs, options: Options) -> Study:

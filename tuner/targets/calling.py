@@ -3,11 +3,15 @@
 import math
 import reprlib
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from .signatures import Binding
+from .tracing import traced_files
+
 _LONGEST_REASON = 300
+_IRACE_KEYS = ("cost", "time", "error", "outputRaw", "call")
 
 
 class CallResult(NamedTuple):
@@ -15,6 +19,9 @@ class CallResult(NamedTuple):
     time: float | None = None
     failure: str | None = None
     output: str = ""
+    is_pair: bool = False  # whether the time is the second of two values, and not named as one
+    unused_keys: Sequence[str] = ()  # of a dict
+    files: Sequence[str] = ()  # that it may have read or started
 
 
 @dataclass(frozen=True)
@@ -23,12 +30,22 @@ class Caller:
 
     function: Callable[..., Any]
     instances: Mapping[str, Any]  # by key
-    takes_bound: bool
+    binding: Binding
 
-    def __call__(self, config: Mapping[str, Any], key: str, seed: int, bound: float | None) -> CallResult:
-        keywords = {"bound": bound} if self.takes_bound else {}
+    def __call__(
+        self, config: Mapping[str, Any], key: str, seed: int, bound: float | None, traced: bool = False
+    ) -> CallResult:
+        values = {"config": dict(config), "instance": self.instances[key], "seed": seed, "bound": bound}
+        if not traced:
+            return self._call(values)
+        with traced_files() as files:
+            outcome = self._call(values)
+        return outcome._replace(files=list(files))
+
+    def _call(self, values: Mapping[str, Any]) -> CallResult:
+        positions, keywords = self.binding.arguments(values)
         try:
-            returned = self.function(dict(config), self.instances[key], seed, **keywords)
+            returned = self.function(*positions, **keywords)
         except (Exception, SystemExit) as error:
             own_frames = error.__traceback__ and error.__traceback__.tb_next
             lines = traceback.format_exception(type(error), error, own_frames)
@@ -41,17 +58,29 @@ def error_text(error: BaseException) -> str:
 
 
 def _understood(returned: Any) -> CallResult:
-    parts = returned if isinstance(returned, tuple | list) and len(returned) == 2 else [returned]
+    is_pair = isinstance(returned, tuple | list) and len(returned) == 2
+    parts, unused = returned if is_pair else [returned], []
     try:
+        if isinstance(returned, Mapping):  # irace's form
+            if error := returned.get("error"):
+                reason = " ".join(str(error).split())[:_LONGEST_REASON]
+                return CallResult(failure=f"the target returned the error: {reason}")
+            parts = [returned.get("cost"), *([] if returned.get("time") is None else [returned["time"]])]
+            unused = [str(key) for key in returned if key not in _IRACE_KEYS]
         cost, *times = map(number_in, parts)
     except (TypeError, ValueError, OverflowError, RuntimeError):
         shown = " ".join(reprlib.repr(returned).split())
-        return CallResult(failure=f"the target returned {shown}, not a cost or (cost, time)")
+        return CallResult(
+            failure=f'the target returned {shown}, not a cost, (cost, time) or a dict with a "cost"'
+        )
     if math.isnan(cost):
         return CallResult(failure="the cost is NaN")
     if times and not 0 <= times[0] < math.inf:
-        return CallResult(failure=f"the time in (cost, time) is {times[0]}; it must be finite and at least 0")
-    return CallResult(cost, times[0] if times else None)
+        return CallResult(
+            failure=f"the time in (cost, time) is {times[0]}; it must be finite and at least 0, "
+            "and cannot be a second objective"
+        )
+    return CallResult(cost, times[0] if times else None, is_pair=is_pair, unused_keys=unused)
 
 
 def number_in(value: Any) -> float:

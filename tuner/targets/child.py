@@ -132,6 +132,6 @@ class Child:
             line, newline, rest = pending[start:].partition(b"\n")
             if not (newline and line.startswith(self._mark)):
                 return pending[start:]
-            cost, seconds, failure = json.loads(line[len(self._mark) :])
+            answer = CallResult(*json.loads(line[len(self._mark) :]))
             printed, self._printed, pending = self._printed, Tail(), rest
-            self._answers.put(CallResult(cost, seconds, failure, printed.text))
+            self._answers.put(answer._replace(output=printed.text))

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path, PurePath
 
-_WHOLE_PROGRAM = 1 << 28  # bytes; of a larger file only the size and both ends are read
+WHOLE_PROGRAM = 1 << 28  # bytes; of a larger file only the size and both ends are read
 _WHOLE_INSTANCE = 1 << 22
 _END = 1 << 20
 _SCRIPTS = {".py", ".sh", ".bash", ".r", ".jl", ".jar", ".java", ".pl", ".rb", ".js", ".lua", ".m", ".awk"}
@@ -24,7 +24,7 @@ def portable(text: str, homes: Iterable[Path]) -> str:
     return text
 
 
-def is_file(path: str | Path) -> bool:
+def is_file(path: str | PurePath) -> bool:
     """False also for text that cannot be a path, where `Path.is_file` raises."""
     return os.path.isfile(path)  # noqa: PTH113
 
@@ -50,12 +50,12 @@ def program_digests(programs: Sequence[Path], arguments: Iterable[str], folder: 
     """
     digests: dict[str, str] = {}
     for file in program_files(programs, arguments, folder):
-        digests[file.name] = digests.get(file.name, "") + file_digest(file, _WHOLE_PROGRAM)
+        digests[file.name] = digests.get(file.name, "") + file_digest(file, WHOLE_PROGRAM)
     return digests
 
 
 def program_files(programs: Sequence[Path], arguments: Iterable[str], folder: Path) -> list[Path]:
-    scripts = [folder / word for word in arguments if _is_script(folder / word)]
+    scripts = [folder / word for word in arguments if is_script(folder / word)]
     return [source for program in [*programs, *scripts] for source in _with_imports(program)]
 
 
@@ -65,7 +65,7 @@ def full_paths(values: Iterable[object], folder: Path) -> list[str]:
     return [str(path) for path in paths if is_file(path)]
 
 
-def _is_script(path: Path) -> bool:
+def is_script(path: Path) -> bool:
     if not is_file(path) or not os.access(path, os.R_OK):
         return False
     with path.open("rb") as stream:

@@ -97,7 +97,7 @@ def _function_parts(function: FunctionType) -> Iterator[object]:
             used[name] = cell.cell_contents
     if is_users(sys.modules.get(function.__module__)):
         yield from (code, function.__defaults__, function.__kwdefaults__)
-        names = [i.argval for inner in _codes(code) for i in inner if i.opname == "LOAD_GLOBAL"]
+        names = [i.argval for inner in instructions_in(code) for i in inner if i.opname == "LOAD_GLOBAL"]
         used |= {name: function.__globals__[name] for name in names if name in function.__globals__}
     else:
         yield from (function.__module__, function.__qualname__)
@@ -128,7 +128,7 @@ def _object_parts(value: Any) -> Iterator[object]:
 def _changed_names(code: CodeType) -> set[str]:
     """Variables and attributes that the code itself changes. Counters, logs and caches are not its set-up."""
     names: set[str] = set()
-    for instructions in _codes(code):
+    for instructions in instructions_in(code):
         # In `calls.append(x)` and `calls[0] += 1`, the change starts at the same place as the name.
         changes = {
             _start(i)
@@ -146,9 +146,9 @@ def _start(instruction: dis.Instruction) -> object:
     return instruction.positions and (instruction.positions.lineno, instruction.positions.col_offset)
 
 
-def _codes(code: CodeType) -> Iterator[list[dis.Instruction]]:
+def instructions_in(code: CodeType) -> Iterator[list[dis.Instruction]]:
     """The instructions of some code, and of each function nested in it."""
     yield list(dis.get_instructions(code))
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _codes(constant)
+            yield from instructions_in(constant)

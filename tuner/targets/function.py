@@ -13,17 +13,20 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from ..._errors import InputError
-from ..runs import Instance, Result, Run, Stop, Target
+from ...stats.formatting import listed
+from ..runs import Dependencies, Instance, Notice, Result, Run, Stop, Target
 from ..space.base import shown
 from .calling import Caller, CallResult, error_text
+from .changes.ownership import own_file
 from .child import Child, Surroundings
 from .files import full_paths, program_digests, program_files
 from .fingerprints import Fingerprints
 from .groups import GRACE_SECONDS, ProcessGroups
-from .instances import TEST, literal, usual_name
+from .instances import NO_INSTANCE, TEST, literal, usual_name
 from .loading import LoadedOnArrival, Reference
 from .pickling import pickled
 from .programs import command_text
+from .signatures import Binding
 from .tail import stored
 
 _IN_THIS_PROCESS = "use workers=1 without a time-out, which runs it in this process"
@@ -34,7 +37,8 @@ class FunctionTarget(Target):
     """Calls `function(config, instance, seed)`, in a worker process for each thread that asks.
 
     It holds the values of `instances`, and a run needs only their keys. With one worker and no time-out
-    there are no processes. `cost_is_time` says that a cost without a time is a running time.
+    there are no processes. `cost_is_time` says that a cost without a time is a running time, and
+    `time_counts` that a cutoff or the budget uses the time.
     """
 
     def __init__(
@@ -46,16 +50,21 @@ class FunctionTarget(Target):
         timeout: float | None = None,
         cutoff: float | None = None,
         cost_is_time: bool = False,
+        time_counts: bool = True,
     ) -> None:
         self._source = function if isinstance(function, Reference) else None
         loaded = function.load() if isinstance(function, Reference) else function
         self.name = str(self._source or _name(loaded))
-        self._takes_bound = _takes_bound(loaded, self.name, cutoff)
+        self._binding = _binding(loaded, self.name, cutoff, instances)
+        self._time_counts = time_counts
+        self._is_traced = False
         self._timeout = timeout
         self._cost_is_time = cost_is_time
         self._identity = {"function": self.name, "source": self._digest(loaded), "timeout": timeout}
+        if not self._binding.is_usual:  # stored runs of the call by position would be of another target
+            self._identity["arguments"] = self._binding.text({role: role for role in self._binding.roles})
         self._literals = {i.key: _source_text(i) for i in instances}
-        self._caller: Caller | None = Caller(loaded, {i.key: i.value for i in instances}, self._takes_bound)
+        self._caller: Caller | None = Caller(loaded, {i.key: i.value for i in instances}, self._binding)
         self._packed = b""
         self._surroundings = Surroundings(Path.cwd(), [entry for entry in sys.path if entry])
         self._groups = ProcessGroups()
@@ -70,6 +79,17 @@ class FunctionTarget(Target):
 
     def identity(self) -> dict[str, Any]:
         return self._identity
+
+    def dependencies(self) -> Dependencies:
+        assert self._caller
+        function = self._caller.function
+        module = sys.modules.get(getattr(_unwrapped(function), "__module__", ""))
+        file = self._source.file if self._source else own_file(module)
+        home = file.parent if file else self._surroundings.folder
+        return Dependencies(home, function=function, instances=self._caller.instances)
+
+    def trace_files(self) -> None:
+        self._is_traced = True
 
     def needs(self, instance: Instance) -> list[str]:
         assert self._caller
@@ -89,15 +109,17 @@ class FunctionTarget(Target):
         self._idle.append(child)
 
     def run(self, run: Run, stop: Stop) -> Result:
-        request = (run.candidate.config, run.instance.key, run.seed, run.bound)
+        request = (run.candidate.config, run.instance.key, run.seed, run.bound, self._is_traced)
         if self.needs_calling_thread:
             caller = self._caller = self._caller or pickle.loads(self._packed)
-            cost, time, failure, output = caller(*request)
+            outcome = caller(*request)
         else:
-            cost, time, failure, output = self._ask_child(request, stop)
+            outcome = self._ask_child(request, stop)
+        cost, time, failure, output = outcome[:4]
         if self._cost_is_time and time is None and cost is not None and math.isfinite(cost):
             time = cost
-        return Result(cost, time, failure, failure and self._repetition(run), stored(output))
+        result = Result(cost, time, failure, failure and self._repetition(run), stored(output))
+        return result._replace(files=tuple(outcome.files), notice=self._notice(outcome))
 
     def close(self) -> None:
         try:
@@ -110,6 +132,19 @@ class FunctionTarget(Target):
                 child.end()
             self._children, self._idle = [], []
             self._groups.close()
+
+    def _notice(self, outcome: CallResult) -> Notice | None:
+        remedy = "There is one objective; to weigh several, return a weighted sum as the cost."
+        if outcome.is_pair and not self._time_counts and outcome.time != outcome.cost:
+            return Notice(
+                "second value",
+                f"{self.name} returns two values. The second is taken for a running time, and without a "
+                f"cutoff or a budget of time it is only recorded. {remedy}",
+            )
+        if outcome.unused_keys:
+            keys = listed([*map(shown, outcome.unused_keys)], 5)
+            return Notice("unused keys", f"{self.name} returns {keys}, which nothing uses. {remedy}")
+        return None
 
     def _ask_child(self, request: object, stop: Stop) -> CallResult:
         try:
@@ -157,8 +192,8 @@ class FunctionTarget(Target):
         return Fingerprints(homes).of(function)
 
     def _repetition(self, run: Run) -> str:
-        bound = f", bound={run.bound}" if self._takes_bound else ""
-        arguments = f"({run.candidate.config}, {self._literals[run.instance.key]}, {run.seed}{bound})"
+        values = {"config": run.candidate.config, "instance": self._literals[run.instance.key]}
+        arguments = f"({self._binding.text(values | {'seed': run.seed, 'bound': run.bound})})"
         if self._source is None:
             return (self.name if self.name.isidentifier() else "target") + arguments
         file, (first, *others) = self._source.file, self._source.name.split(".")
@@ -186,25 +221,13 @@ def _source_text(instance: Instance) -> str:
     return literal(instance.value) or f"{whole}[{place!r}]"
 
 
-def _takes_bound(function: Any, name: str, cutoff: float | None) -> bool:
-    """Whether to pass `bound`. Refuses a function that cannot be called as a target."""
+def _binding(function: Any, name: str, cutoff: float | None, instances: Sequence[Instance]) -> Binding:
+    """Refuses a function that cannot be called as a target."""
     if not callable(function):
         raise InputError(f"The target must be a function of (config, instance, seed), not {shown(function)}.")
-    try:
-        signature = inspect.signature(function)
-    except (TypeError, ValueError):  # compiled, and without one
-        return False
-    bound = signature.parameters.get("bound")
-    takes_bound = bound is not None and (cutoff is not None or bound.default is bound.empty)
-    try:
-        signature.bind(None, None, None, **({"bound": None} if takes_bound else {}))
-    except TypeError:
-        raise InputError(
-            f"{name} takes ({', '.join(signature.parameters)}), but is called with (config, instance, seed). "
-            "Give it these three parameters, also if it ignores some."
-        ) from None
-    if cutoff is not None and not takes_bound:
-        raise InputError(
-            f"{name} would never learn of the cutoff. Give it a parameter named bound, or use a time-out."
-        )
-    return takes_bound
+    has_instances = any(instance is not NO_INSTANCE for instance in instances)
+    binding = Binding.of(function, name, has_cutoff=cutoff is not None, has_instances=has_instances)
+    for role in ("config", *["instance"] * has_instances):
+        if role not in binding.roles:
+            _log.warning("%s has no parameter named %s, so no run learns which one it is for.", name, role)
+    return binding

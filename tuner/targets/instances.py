@@ -12,6 +12,7 @@ from ..runs import Instance
 from ..space.base import is_plain, native, shown
 from .files import file_digest, is_file, portable
 from .fingerprints import Fingerprints
+from .instance_files import doubt_list, is_an_instance
 
 TEST = "t"  # ends the ID of a test instance, as in irace
 NO_INSTANCE = Instance("1", "the only instance", None)
@@ -20,7 +21,7 @@ _LONGEST_NAME = 60
 
 
 def own_instances(given: Any, suffix: str = "") -> list[Instance]:
-    """From any objects, a mapping from names to objects, or the path of a folder or of a list."""
+    """From any objects, a mapping from names to objects, or the path of a folder, a list or one."""
     if isinstance(given, str | os.PathLike):
         given = _listed_in(user_path(given))
     if not isinstance(given, Iterable) or hasattr(given, "columns"):
@@ -75,5 +76,8 @@ def _listed_in(path: Path) -> list[str]:
             f"There is no folder or file {shown(str(path))}. "
             "Give a folder of instances, or a file that lists one on each line."
         )
+    if is_an_instance(path):
+        return [str(path)]
     listed = read_instances(folder=path) if path.is_dir() else read_instances(file=path)
-    return [instance.text for instance in listed]
+    doubt_list(path, texts := [instance.text for instance in listed])
+    return texts

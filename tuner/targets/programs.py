@@ -8,14 +8,18 @@ import shlex
 import subprocess
 import threading
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from ..runs import Result, Stop
 from .groups import GRACE_SECONDS, POLL_SECONDS, ProcessGroups, await_stop, how_it_ended, timed_out
+from .resources import MEGABYTE, Limits, ProcessTree
 from .tail import CHUNK, STORED_CHARACTERS, Tail, stored
+
+_FIRST_LOOK_SECONDS = 0.005  # short runs are looked at more often
 
 
 class Execution(NamedTuple):
@@ -25,6 +29,9 @@ class Execution(NamedTuple):
     seconds: float
     failure: str | None  # if it did not start, was killed, or ended with a bad status
     overran: bool = False  # whether it was killed at the time limit
+    status: int | None = None  # if it ended by itself
+    cpu_seconds: float = 0.0  # with all that it started, where limits were given
+    is_out_of_memory: bool = False
 
     def succeeded(self, cost: float | None, time: float | None = None) -> Result:
         return Result(cost, time, command=self.command, output=stored(self.stderr.text))
@@ -50,52 +57,71 @@ class Programs:
         limit: float | None,
         wanted: re.Pattern[str] | None = None,
         inherited: Collection[int] = (),
+        *,
+        also_wanted: re.Pattern[str] | None = None,
+        environment: Mapping[str, str | None] | None = None,
+        folder: Path | None = None,
+        limits: Limits | None = None,
     ) -> Execution:
         """`limit` is in seconds. The last match of `wanted` is kept however much output follows it.
 
-        The program gets the `inherited` file descriptors.
+        The program gets the `inherited` file descriptors, and the changes of `environment`, where None
+        unsets a variable. With `limits`, its CPU time and memory are measured.
         """
-        command, stdout, stderr = self._command(arguments), Tail(wanted), Tail()
+        folder, environment = folder or self._folder, environment or {}
+        stdout, stderr = Tail(wanted, also_wanted), Tail(also_wanted)
+        execution = Execution(_command(arguments, environment, folder), stdout, stderr, 0.0, None)
         self._groups.open()
-        started, ended = time.perf_counter(), list[float]()
+        tree = limits and ProcessTree(limits)
+        started = time.perf_counter()
         try:
-            process = self._start(arguments, inherited)
+            process = self._start(arguments, inherited, environment, folder)
         except (OSError, ValueError) as error:
-            return Execution(command, stdout, stderr, 0.0, _why_not_started(arguments[0], error))
-
-        def wait() -> None:  # in a thread, because a wait with a time-out polls, and would blur the time
-            process.wait()
-            ended.append(time.perf_counter())
-
-        waiter = threading.Thread(target=wait, daemon=True)
+            return execution._replace(failure=_why_not_started(arguments[0], error))
         readers = [
             threading.Thread(target=_read, args=pair, daemon=True)
             for pair in ((process.stdout, stdout), (process.stderr, stderr))
         ]
         try:
-            for thread in (waiter, *readers):
+            for thread in readers:
                 thread.start()
-            deadline = started + (limit or math.inf)
-            while not ended and not stop.is_set() and (left := deadline - time.perf_counter()) > 0:
-                waiter.join(min(left, POLL_SECONDS))
-            if finished := bool(ended):
+            ended = _wait(process, started + (limit or math.inf), stop, tree)
+            if ended is not None:
                 _join(readers)
         finally:
+            if tree:
+                tree.kill()
             self._groups.end(process)
         _join(readers)
-        if not finished:
-            return Execution(command, stdout, stderr, limit or 0.0, timed_out(limit or 0.0), overran=True)
-        await_stop(process.returncode, stop)
-        good = process.returncode in self._good_statuses
-        failure = None if good else f"the program {how_it_ended(process.returncode)}"
-        return Execution(command, stdout, stderr, ended[0] - started, failure)
+        if tree and limits:
+            execution = execution._replace(cpu_seconds=tree.cpu_seconds)
+            if tree.is_out_of_memory:
+                reason = f"the program went over the memory limit of {limits.memory / MEGABYTE:g} MB"
+                return execution._replace(failure=reason, is_out_of_memory=True)
+            if ended is None and tree.is_over_a_limit:
+                return execution._replace(failure=timed_out(limits.cpu_seconds), overran=True)
+        if ended is None:
+            return execution._replace(seconds=limit or 0.0, failure=timed_out(limit or 0.0), overran=True)
+        await_stop(status := process.returncode, stop)
+        failure = None if status in self._good_statuses else f"the program {how_it_ended(status)}"
+        return execution._replace(seconds=ended - started, failure=failure, status=status)
 
     def close(self) -> None:
         self._groups.close()
 
-    def _start(self, arguments: Sequence[str], inherited: Collection[int]) -> Popen[bytes]:
-        options = {"cwd": self._folder, "bufsize": 0, "stdin": DEVNULL, "stdout": PIPE, "stderr": PIPE}
+    def _start(
+        self,
+        arguments: Sequence[str],
+        inherited: Collection[int],
+        environment: Mapping[str, str | None],
+        folder: Path,
+    ) -> Popen[bytes]:
+        options = {"cwd": folder, "bufsize": 0, "stdin": DEVNULL, "stdout": PIPE, "stderr": PIPE}
         options["pass_fds"] = inherited
+        if environment:
+            options["env"] = {
+                name: text for name, text in {**os.environ, **environment}.items() if text is not None
+            }
         try:
             return self._groups.start(arguments, **options)
         except OSError as error:
@@ -104,9 +130,45 @@ class Programs:
         # A script without a #! line, which a shell would run all the same.
         return self._groups.start(["/bin/sh", *arguments], **options)
 
-    def _command(self, arguments: Sequence[str]) -> str:
-        line = command_text(arguments)
-        return line if self._folder == Path.cwd() else f"{command_text(['cd', str(self._folder)])} && {line}"
+
+def _wait(process: Popen[bytes], deadline: float, stop: Stop, tree: ProcessTree | None) -> float | None:
+    """When the program ended; None if it reached a limit first, or was told to stop."""
+    ended: list[tuple[float, Any]] = []
+
+    def wait() -> None:  # in a thread, because a wait with a time-out polls, and would blur the time
+        usage = None
+        if tree:
+            with suppress(ChildProcessError):  # it was killed, and waited for there
+                _, status, usage = os.wait4(process.pid, 0)
+                process.returncode = os.waitstatus_to_exitcode(status)
+        process.wait()
+        ended.append((time.perf_counter(), usage))
+
+    waiter = threading.Thread(target=wait, daemon=True)
+    waiter.start()
+    pause = _FIRST_LOOK_SECONDS if tree else POLL_SECONDS
+    if tree:
+        tree.adopt(process.pid)
+    while not ended and not stop.is_set() and (left := deadline - time.perf_counter()) > 0:
+        waiter.join(min(left, pause))
+        pause = min(1.2 * pause, POLL_SECONDS)
+        if tree and not ended:
+            tree.look()
+            if tree.is_over_a_limit:
+                return None
+    if not ended:
+        return None
+    when, usage = ended[0]
+    if tree and usage:
+        tree.finish(usage)
+    return when
+
+
+def _command(arguments: Sequence[str], environment: Mapping[str, str | None], folder: Path) -> str:
+    unset = [word for name, text in environment.items() if text is None for word in ("-u", name)]
+    assigned = [f"{name}={text}" for name, text in environment.items() if text is not None]
+    line = command_text([*["env"] * bool(environment), *unset, *assigned, *arguments])
+    return line if folder == Path.cwd() else f"{command_text(['cd', str(folder)])} && {line}"
 
 
 def command_text(arguments: Sequence[str]) -> str:

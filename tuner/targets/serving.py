@@ -24,7 +24,7 @@ def serve(requests: BinaryIO, mark: bytes) -> None:
                 stream.flush()
         if outcome.output:
             os.write(answers, outcome.output.encode(errors="backslashreplace"))
-        os.write(answers, mark + json.dumps(outcome[:3]).encode() + b"\n")
+        os.write(answers, mark + json.dumps(outcome._replace(output="")).encode() + b"\n")
 
     with open(os.devnull, "rb") as nothing:  # noqa: PTH123
         os.dup2(nothing.fileno(), 0)

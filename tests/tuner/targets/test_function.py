@@ -45,7 +45,7 @@ def test_what_a_function_may_return(returned, expected):
 
 
 @pytest.mark.parametrize(
-    "returned", [None, "3", math.nan, np.ones(2), (1, -1), (1, 2, 3), {"cost": 1}, 1j, 10**400]
+    "returned", [None, "3", math.nan, np.ones(2), (1, -1), (1, 2, 3), {"loss": 1}, 1j, 10**400]
 )
 def test_what_it_may_not(returned):
     with target_for(lambda *_: returned, workers=1) as target:
@@ -191,7 +191,7 @@ def test_a_function_in_a_file_and_the_command_that_repeats_it(monkeypatch):
         ("", "own.py", "names no function"),
         ("", "owm.py:run", 'Did you mean "own.py"'),
         ("def run(a, b, c): ...", "own.py:rnu", 'Did you mean "run"'),
-        ("def run(config): ...", "own.py:run", r"takes \(config\), but"),
+        ("def run(config, seed, n): ...", "own.py:run", r"takes \(config, seed, n\), but"),
         ("run = 3", "own.py:run", "must be a function"),
         ("\nimport nothing_such", "own.py:run", "line 2: .*ModuleNotFoundError"),
         ("\ndef run(:", "own.py:run", "SyntaxError.*line 2"),
