@@ -11,13 +11,13 @@ from ...stats.formatting import counted
 from ...tuner.progress import Progress
 from ...tuner.records import ValidationRecord
 from ...tuner.space import Configuration
-from ...tuner.store import Phase, default_folder, open_store
+from ...tuner.store import Phase, default_folder
 from ...tuner.workers import backend_of
 from .files import write_test_results
 from .given import given_configurations
 from .penalties import validation_runs
 from .result import failures_in
-from .study import Study, runner_of
+from .study import Study, runner_of, store_of
 from .validating import measure_configurations
 from .validation import Validation
 
@@ -66,8 +66,8 @@ class OnlyTest:
         job, plan = self._study.job, self._plan
         with (
             backend_of(job.options.workers) as backend,
-            open_store(folder, self._setup, job.options.harmless) as store,
-            runner_of(job, store, backend, progress) as runner,
+            store_of(job, folder, setup=self._setup) as store,
+            runner_of(job, store, backend, progress, folder) as runner,
         ):
             progress.say(
                 f"Testing {counted(len(self._configs), 'configuration')} of {self._study.title} on "

@@ -11,12 +11,14 @@ import pandas as pd
 
 from ...stats.formatting import counted, format_p, listed
 from ...tuner.records import Certainty
+from ...tuner.runs import same_config
 from ...tuner.space import Configuration, Integer, Parameter, Real, Value
 from ...tuner.store import Phase
 from ...tuner.targets.groups import is_time_out
 from ...tuner.targets.instances import NO_INSTANCE
 from .background import Background
 from .losses import losses
+from .misreadings import misreadings
 from .penalties import RunStatus, how_they_count
 from .validating import DEFAULT, TUNED
 from .validation import ALPHA, Validation
@@ -54,6 +56,7 @@ class Evidence:
     def warnings(self) -> list[TuningWarning]:
         """The gravest first."""
         return [
+            *(TuningWarning(*found) for found in misreadings(self.background.history, self.elites[0])),
             *self._ties(),
             *self._worse_overall(),
             *self._mishaps(Phase.TUNING),
@@ -195,7 +198,7 @@ class Evidence:
 
     def _nothing_better(self) -> Warnings:
         if self._is_starter:
-            which = "default" if self.best == self.default else "initial"
+            which = "default" if same_config(self.best, self.default) else "initial"
             what = "the default configuration" if which == "default" else "an initial configuration"
             so_far = "" if self.background.finished else " so far"
             text = f"The tuning found nothing better{so_far} than {what}, so that is the answer."
@@ -247,7 +250,8 @@ class Evidence:
 
     @property
     def _is_starter(self) -> bool:
-        return self.best in (self.default, *self.background.history.setup.initial)
+        starters = (self.default, *self.background.history.setup.initial)
+        return any(same_config(self.best, starter) for starter in starters)
 
     @cached_property
     def _runs_until_the_cutoff(self) -> bool:
@@ -295,7 +299,10 @@ class Evidence:
         """These flatter the winner, so a loss in them is all the more real. A capped run has no real cost."""
         history = self.background.history
         config = self.default or next(iter(history.setup.initial), None)
-        rival = next((id for id, each in history.candidates.items() if each.config == config), self.elites[0])
+        rival = next(
+            (id for id, each in history.candidates.items() if same_config(each.config, config)),
+            self.elites[0],
+        )
         both = (self._tuning_runs(id) for id in (self.elites[0], rival))
         return _paired(*(runs.loc[runs["status"] != RunStatus.CAPPED] for runs in both))
 

@@ -1,7 +1,7 @@
 """Runs a tuning from start to finish."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -18,6 +18,7 @@ from ...tuner.runner import Runner
 from ...tuner.samplers import sampler_name
 from ...tuner.space import Configuration
 from ...tuner.store import Store, default_folder, notes, open_store
+from ...tuner.targets.changes.watch import Watch
 from ...tuner.workers import Backend, backend_of
 from ..origin import keep_origin
 from ..output_folder import remove_report
@@ -79,7 +80,7 @@ def run_study(study: Study, progress: Progress) -> TuningResult:
     with (
         backend_of(job.options.workers) as backend,
         store_of(job, folder) as store,
-        runner_of(job, store, backend, progress) as runner,
+        runner_of(job, store, backend, progress, folder) as runner,
     ):
         finished = is_finished(store, job.options.budget)
         for line in _plan(study, folder, backend):
@@ -131,14 +132,37 @@ def idle_advice(option: str) -> str:
     return f"Many workers stood idle. {option} keeps them busy, but the answer then depends on timing."
 
 
-def store_of(job: Job, folder: Path | None, patience: float = 0) -> AbstractContextManager[Store]:
-    return open_store(folder, job.setup(), job.options.harmless, patience)
+def store_of(
+    job: Job, folder: Path | None, patience: float = 0, setup: dict[str, Any] | None = None
+) -> AbstractContextManager[Store]:
+    """`setup` replaces that of the tuning."""
+
+    def edits(store: Store) -> list[str]:
+        return watch.differences(store) if (watch := _watch(job, folder)) else []
+
+    return open_store(folder, setup or job.setup(), job.options.harmless, patience, edits)
 
 
-def runner_of(job: Job, store: Store, backend: Backend, progress: Progress) -> Runner:
-    options = job.options
+@contextmanager
+def runner_of(
+    job: Job, store: Store, backend: Backend, progress: Progress, folder: Path | None
+) -> Iterator[Runner]:
+    """A store in a `folder` also learns what the runs depend on."""
+    options, watch = job.options, _watch(job, folder)
+    if watch:
+        job.target.trace_files()
     start = backend.starter(job.target, progress)
-    return Runner(store, job.target, start, progress, options.failures, options.run_ahead)
+    with (
+        watch.over(store) if watch else nullcontext(),
+        Runner(store, job.target, start, progress, options.failures, options.run_ahead) as runner,
+    ):
+        runner.before_saving = watch.hear if watch else None
+        yield runner
+
+
+def _watch(job: Job, folder: Path | None) -> Watch | None:
+    dependencies = job.target.dependencies() if folder else None
+    return Watch(dependencies, job.instances, job.space, folder) if folder and dependencies else None
 
 
 def _plan(study: Study, folder: Path | None, backend: Backend) -> list[str]:
