@@ -7,7 +7,7 @@ from ..._errors import InputError
 from ..irace import Scenario, split_words
 from ..irace.calls import evaluator_call, runner_call
 from ..irace.outputs import ACLIB_RESULT, Report, Unreadable, read_aclib_report, read_report
-from ..runs import Instance, Result, Run, Stop, Target
+from ..runs import Dependencies, Instance, Result, Run, Stop, Target
 from ..space import Space
 from .files import full_paths, portable, program_digests, program_files
 from .programs import Execution, Programs, command_text
@@ -25,6 +25,7 @@ class ScenarioTarget(Target):
         programs = (scenario.target_runner, scenario.target_runner_launcher, scenario.target_evaluator)
         files = program_files(list(filter(None, programs)), split_words(template), scenario.exec_dir)
         self._needs = [*full_paths(files, scenario.exec_dir), str(scenario.exec_dir)]
+        self._dependencies = Dependencies(scenario.folder.absolute(), [file.absolute() for file in files])
         self._identity = {
             "runner": scenario.target_runner.name,
             "files": program_digests(list(filter(None, programs)), split_words(template), scenario.exec_dir),
@@ -34,6 +35,9 @@ class ScenarioTarget(Target):
 
     def identity(self) -> dict[str, Any]:
         return self._identity
+
+    def dependencies(self) -> Dependencies:
+        return self._dependencies
 
     def needs(self, instance: Instance) -> list[str]:
         return [*self._needs, *full_paths(instance.value.words, self._scenario.exec_dir)]
