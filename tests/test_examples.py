@@ -10,7 +10,7 @@ import sysconfig
 import pandas as pd
 
 from process_kit import posix_only
-from support import ROOT
+from support import ROOT, program
 
 EXAMPLES = ROOT / "examples"
 
@@ -47,3 +47,15 @@ def test_capping(tmp_path):
     assert answer["elites"][0]["arguments"].startswith("--rule ")
     assert (runs["cost"] <= runs["bound"]).all()
     assert runs["cost"].min() < runs["bound"].max() == 0.25
+
+
+@posix_only
+def test_minisat(tmp_path, monkeypatch):
+    program("minisat")
+    monkeypatch.setenv("VARIABLES", "100")
+    flags = ["--budget", "60", "--json", "--no-report"]
+    answer = json.loads(printed_by("sh", EXAMPLES / "minisat" / "tune.sh", *flags, folder=tmp_path))
+    assert answer["runs"] == 60 and "-var-decay=" in answer["elites"][0]["arguments"]
+    tested = pd.read_csv(tmp_path / answer["out"] / "results.csv")
+    assert len(tested) == 40 and tested["cost"].between(0, 2, inclusive="neither").all()
+    assert set(tested["status"]) == {"finished"}
