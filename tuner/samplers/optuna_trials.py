@@ -5,7 +5,7 @@ from typing import Any
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.trial import FrozenTrial, create_trial
 
-from ..space import Categorical, Configuration, Integer, Parameter, Real, Space
+from ..space import Categorical, Configuration, Integer, Ordinal, Parameter, Real, Space
 from .base import resolved_parameters
 
 
@@ -16,7 +16,9 @@ def as_trial(space: Space, config: Configuration, score: float) -> FrozenTrial:
         value = config[parameter.name]
         if is_dependent(space[parameter.name]):
             value = parameter.to_unit(value)
-        elif not isinstance(parameter, Real | Integer | Categorical):
+        elif isinstance(parameter, Ordinal) or (
+            isinstance(parameter, Categorical) and parameter.has_equal_values
+        ):
             value = parameter.values.index(value)
         params[parameter.name] = value
     shapes: dict[str, BaseDistribution] = {name: distribution(space[name]) for name in params}
@@ -41,6 +43,6 @@ def distribution(parameter: Parameter) -> CategoricalDistribution | IntDistribut
         return FloatDistribution(*parameter.bounds, log=parameter.log)
     if isinstance(parameter, Integer):
         return IntDistribution(int(parameter.bounds[0]), int(parameter.bounds[1]), log=parameter.log)
-    if isinstance(parameter, Categorical):
+    if isinstance(parameter, Categorical) and not parameter.has_equal_values:  # Optuna takes 1.0 for 1
         return CategoricalDistribution(parameter.values)
     return IntDistribution(0, len(parameter.values) - 1)

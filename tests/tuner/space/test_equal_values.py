@@ -30,6 +30,12 @@ def test_a_tuning_tells_them_apart(sampler, tmp_path):
     tuning = tune(cost, space, budget=120, sampler=sampler, workers=1, out=tmp_path, report=False)
     assert repr(tuning.best["f"]) == "1.0"
     assert "1.0" in render([elites_table(tuning)]).split()
+    trials = tuning.to_optuna().trials
+    places = {
+        (repr(t.user_attrs["values"]["f"]), t.distributions["f"].to_internal_repr(t.params["f"]))
+        for t in trials
+    }
+    assert places == {(repr(value), place) for place, value in enumerate(VALUES)}
     assert repr(given_configurations(tmp_path / "best.json", space)[0]) == repr(tuning.best)
 
 
