@@ -2,11 +2,9 @@
 
 import math
 import os
-import re
 import shutil
 from collections.abc import Collection, Mapping
 from contextlib import ExitStack
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +12,9 @@ from ..._errors import InputError
 from ..irace.outputs import Unreadable
 from ..runs import Dependencies, Instance, Notice, Result, Run, Stop, Target
 from ..space.base import shown
-from .changes.ownership import import_roots, module_files
+from .changes.commands import command_dependencies
 from .costs import CostReader
-from .files import full_paths, is_file, is_script, portable, program_digests, program_files
+from .files import full_paths, is_file, portable, program_digests, program_files
 from .programs import Execution, Programs
 from .resources import Limits
 from .scratch import rebuilding, scratch_folder, write_files
@@ -90,17 +88,7 @@ class CommandTarget(Target):
         return self._identity
 
     def dependencies(self) -> Dependencies:
-        words, folder = self._template.words, self._folder
-        texts = [*words, *self._template.variables.values()]
-        # A path may follow "=", or stand in a line for a shell.
-        parts = dict.fromkeys(
-            part for text in texts for part in (text, *re.split(r"[\s=;'\"]+", text)) if part
-        )
-        programs = [folder / part for part in parts if is_script(folder / part)]
-        programs += [Path(found).absolute() for found in [shutil.which(words[0])] if found]
-        for flag, name in pairwise(words):
-            programs += module_files(name, import_roots(folder)) if flag == "-m" else ()
-        return Dependencies(folder, programs, list(parts))
+        return command_dependencies(self._template.words, self._folder, self._template.variables.values())
 
     def needs(self, instance: Instance) -> list[str]:
         return [*self._needs, *full_paths([instance.value], self._folder)]

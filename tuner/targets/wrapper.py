@@ -7,12 +7,13 @@ from typing import Any
 from ..._errors import WorkError
 from ..failures import describe_failure
 from ..irace.outputs import Unreadable
-from ..runs import Instance, Result, Run, Stop, Target
+from ..runs import Dependencies, Instance, Result, Run, Stop, Target
 from ..smac import SmacScenario
 from ..smac.protocol import RESULT_LINE, SUCCESSES, WrapperAnswer, read_answer, told_cutoff, wrapper_call
 from ..smac.scenario import NO_LIMIT
 from ..space import Space
 from ..space.base import shown
+from .changes.commands import command_dependencies
 from .files import full_paths, is_file, portable, program_digests, program_files
 from .programs import Programs
 
@@ -48,6 +49,9 @@ class WrapperTarget(Target):
 
     def identity(self) -> dict[str, Any]:
         return self._identity
+
+    def dependencies(self) -> Dependencies:
+        return command_dependencies(self._scenario.command, self._scenario.exec_dir)
 
     def needs(self, instance: Instance) -> list[str]:
         return [*self._needs, *full_paths([instance.value.path], self._scenario.exec_dir)]

@@ -265,6 +265,25 @@ def test_in_one_process_bookkeeping_is_no_change_but_a_setting_is():
         quick(model)
 
 
+@pytest.mark.parametrize(
+    ("scenario", "printed"),
+    [
+        ('targetRunner = "./wrapper"\ntrainInstancesDir = "all"\nparameterFile = "p.txt"', "1"),
+        ("algo = ./wrapper\nrun_obj = quality\nparamfile = p.pcs", "Result for SMAC: SAT, 1, 0, 1, 1"),
+    ],
+    ids=["irace", "SMAC"],
+)
+def test_the_solver_behind_a_scenario(scenario, printed, capfd):
+    write({"scenario.txt": scenario, "all/a": "", "p.txt": 'n "-n " i (1, 2)', "p.pcs": "n {1, 2} [1]"})
+    script("solver", f"echo '{printed}'")
+    script("wrapper", "./solver")
+    flags = ["--budget", "10", "--sampler", "irace", "--out", "out", "--no-report"]
+    assert main(flags, "tune") == main(flags, "tune") == 0
+    edit("solver", "1", "2")
+    assert main(flags, "tune") == 2
+    assert "since solver was edited." in capfd.readouterr().err
+
+
 def test_a_category_that_changes_its_type():
     quick(lambda config: config["f"], Space([Categorical("f", [1, 2])]))
     with pytest.raises(InputError, match='values of "f" has changed'):
