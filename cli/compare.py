@@ -28,8 +28,8 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="FILES",
-            help="CSV, TSV, spaced text or xlsx, wide or long; one file per algorithm; output folders; "
-            "or - for standard input.",
+            help="CSV, TSV, spaced text, LaTeX or xlsx, wide or long; one file per algorithm; "
+            "output folders; or - for standard input.",
         ),
     ] = None,
     maximize: Annotated[bool, _flag("--maximize", "Higher is better. By default lower is.")] = False,
@@ -107,17 +107,28 @@ def command(
     ] = False,
     algorithms: Annotated[list[str] | None, _option("Compare only these.", "NAMES")] = None,
     exclude: Annotated[list[str] | None, _option("Leave out these algorithms or columns.", "NAMES")] = None,
+    exclude_rows: Annotated[
+        list[str] | None, _option('Leave out these rows, by their label or as in "row 12".', "NAMES")
+    ] = None,
+    keep: Annotated[
+        list[str] | None, _option("These rows or columns hold results, whatever they look like.", "NAMES")
+    ] = None,
+    insist: Annotated[bool, _flag("--insist", "Take all that is in doubt for results.")] = False,
     drop_incomplete: Annotated[
         bool, _flag("--drop-incomplete", "Leave out, and list, problems with missing results.")
     ] = False,
     transpose: Annotated[bool, _flag("--transpose", "Rows are algorithms and columns are problems.")] = False,
     problem_column: Annotated[list[str] | None, _option("The columns that name a problem.", "NAMES")] = None,
     algorithm_column: Annotated[
-        list[str] | None, _option("The columns that name an algorithm.", "NAMES")
+        list[str] | None, _option("The columns that name an algorithm, or file.", "NAMES")
     ] = None,
     run_column: Annotated[list[str] | None, _option("The columns that number repetitions.", "NAMES")] = None,
-    value_column: Annotated[str | None, _option("The column of results in a long table.", "NAME")] = None,
-    sheet: Annotated[str | None, _option("The sheet of a workbook.", "NAME")] = None,
+    value_column: Annotated[
+        str | None, _option("The column, statistic or metric to compare, such as Median or IGD.", "NAME")
+    ] = None,
+    sheet: Annotated[
+        str | None, _option("The sheet of a workbook, or the number of a LaTeX table.", "NAME")
+    ] = None,
     decimal: Annotated[
         str | None, _option('The decimal mark, "." or ",", where it is unclear.', "MARK")
     ] = None,
@@ -163,6 +174,9 @@ def command(
         per_problem=per_problem,
         algorithms=_split(algorithms),
         exclude=_split(exclude),
+        exclude_rows=_split(exclude_rows),
+        keep=_split(keep),
+        insist=insist,
         drop_incomplete=drop_incomplete,
         transpose=transpose,
         problem_column=_split(problem_column),

@@ -12,7 +12,6 @@ from .procedures.all_pairs import check_pair_methods
 from .reading.layout import AGGREGATES, Layout
 from .reading.loading import load
 from .reading.sources import Source
-from .reading.vocabulary import suggests_maximizing
 from .result import Comparison
 
 Names = str | Sequence[str]
@@ -40,6 +39,9 @@ def compare(
     per_problem: bool = False,
     algorithms: Names = (),
     exclude: Names = (),
+    exclude_rows: Names = (),
+    keep: Names = (),
+    insist: bool = False,
     drop_incomplete: bool = False,
     transpose: bool = False,
     problem_column: Names = (),
@@ -52,9 +54,9 @@ def compare(
 ) -> Comparison:
     """Rank algorithms over problems and test their differences. Lower is better unless `maximize`.
 
-    `table` is a DataFrame, a file (CSV, TSV, spaced text or xlsx), an output folder, or a list of files; wide
-    or long. By default: Friedman and Iman-Davenport, then Holm and Wilcoxon against the best-ranked
-    algorithm; with two algorithms, Wilcoxon and the sign test.
+    `table` is a DataFrame, a file (CSV, TSV, spaced text, LaTeX or xlsx), an output folder, or a list of
+    files; wide or long. By default: Friedman and Iman-Davenport, then Holm and Wilcoxon against the
+    best-ranked algorithm; with two algorithms, Wilcoxon and the sign test.
 
     Each keyword is the option of the same name in `racetune compare --help`. Bad input raises `InputError`.
     """
@@ -83,6 +85,10 @@ def compare(
         transpose=transpose,
         algorithms=_names(algorithms),
         exclude=_names(exclude),
+        exclude_rows=_names(exclude_rows),
+        keep=_names(keep),
+        insist=bool(insist),
+        maximize=plan.maximize,
         aggregate=aggregate,
         floor=floor,
         drop_incomplete=drop_incomplete,
@@ -100,8 +106,8 @@ def compare(
         raise InputError(
             "--per-problem compares runs, but there is one result per problem. Give a row per run."
         )
-    if loaded.measure and suggests_maximizing(loaded.measure) and not maximize:
-        notes.append(f'Lower "{loaded.measure}" is taken as better. If higher is, give --maximize.')
+    if plan.control in loaded.renamed:
+        plan = replace(plan, control=loaded.renamed[plan.control])
     if len(results.algorithms) == 2 and (
         plan.test != "friedman" or plan.all_pairs or plan.posthoc != ("holm",)
     ):
@@ -120,8 +126,9 @@ def compare(
         notes=notes,
         files=loaded.files,
         logged=loaded.tool.logged if loaded.tool else None,
+        warnings=loaded.warnings,
     )
 
 
 def _names(given: Names | None) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else () if given is None else tuple(map(str, given))
+    return (str(given),) if isinstance(given, str | int) else () if given is None else tuple(map(str, given))

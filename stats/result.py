@@ -38,10 +38,12 @@ class Comparison:
         notes: Sequence[str] = (),
         files: Sequence[Path] = (),
         logged: LoggedTrials | None = None,
+        warnings: Sequence[str] = (),
     ) -> None:
         self._block = block
         self._measure = measure
         self._files = tuple(files)
+        self._input_warnings = tuple(warnings)
         self._logged = logged
         self.trials: tuple[Trials, ...] = logged.trials if logged else ()
         """For the run-time measures, where IOHprofiler or COCO logged the runs."""
@@ -85,14 +87,20 @@ class Comparison:
         return pd.DataFrame(block_data(self._block)["wilcoxon"])
 
     @property
+    def opening(self) -> str:
+        """What was read: the algorithms, the problems and runs, the statistic and the direction."""
+        return outline.opening(self._block, self._measure, self.dropped)
+
+    @property
     def conclusion(self) -> str:
         return prose.conclusion(self._block)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The tests, of any group, that had too few problems or runs to reject."""
+        """A direction that may be wrong, and the tests, of any group, that had too little to reject."""
         blocks = [*(group._block for group in self.groups.values()), self._block]
-        return tuple(f"{b.group}: {text}" if b.group else text for b in blocks for text in b.warnings)
+        of_tests = (f"{b.group}: {text}" if b.group else text for b in blocks for text in b.warnings)
+        return (*self._input_warnings, *of_tests)
 
     @property
     def tables(self) -> dict[str, Table]:
@@ -100,7 +108,8 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""
-        data = block_data(self._block) | {"dropped": list(self.dropped)}
+        data = {"read": outline.what_was_read(self._block, self._measure)} | block_data(self._block)
+        data |= {"warnings": [*self._input_warnings, *data["warnings"]], "dropped": list(self.dropped)}
         if self._logged:
             data["ert"] = self._logged.plain_data()
         if self.groups:
@@ -177,7 +186,7 @@ class Comparison:
         return [*(f"Note: {text}" for text in self.notes), *(f"Warning: {text}" for text in self.warnings)]
 
     def _parts(self) -> list[Part]:
-        parts: list[Part] = [prose.introduction(self._block, self.dropped)]
+        parts: list[Part] = [self.opening]
         for prefix, group in self._groups_by_prefix().items():
             tables = prefixed(outline.printed(group._block), prefix)
             parts += [Heading(group._block.group), *tables, group.conclusion]

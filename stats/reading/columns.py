@@ -5,24 +5,28 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ..._errors import InputError, suggestion
 from ..formatting import listed
+from .advice import Advice, Doubt
 from .layout import Layout
-from .numerals import is_number, whole_number_as_name
-from .sheet import Sheet
-from .sources import FRAME_NAME
+from .measures import asked_for, choosing, is_auxiliary, is_metric, statistic, usual_choice
+from .numerals import is_mark, is_number, whole_number_as_name
+from .sheet import FRAME_NAME, Sheet, combined
 from .vocabulary import roles_of, same_column, squeeze
 
 _LIKE_A_NUMBER = re.compile(r"\W*\d[\d.,]*(?![A-Za-df-z])|\W*inf\b|#", re.IGNORECASE)
+_RANGE = re.compile(r"\s*[(\[][^,;]+[,;][^,;]+[)\]]\S*\s*")
 
 
 class Columns:
     def __init__(self, sheet: Sheet, layout: Layout) -> None:
         self.sheet = sheet
+        self._layout = layout
         self._chosen = layout.algorithms
         self._roles = [
-            None if name in layout.algorithms else role
+            None if name in layout.algorithms or name in layout.keep else role
             for name, role in zip(sheet.header, roles_of(sheet.header), strict=True)
         ]
         self.free = [
@@ -35,7 +39,7 @@ class Columns:
         """The columns that the user gave, by header or by position."""
         header = self.sheet.header
         found = []
-        for name in names:
+        for name in dict.fromkeys(names):
             matches = [j for j in self.free if header[j] == name]
             matches += [j for j in self.free if same_column(name, header[j])]
             matches += [j for j in self.free if name == str(j + 1)]
@@ -47,6 +51,13 @@ class Columns:
                 )
             found += self.remove(matches[:1])
         return found
+
+    def named_measure(self) -> list[int]:
+        """The column that `--value-column` names. Of several, the last is a change of mind."""
+        asked = asked_for(self._layout)
+        headers = [self.sheet.header[j] for j in self.free]
+        present = [name for name in asked if any(same_column(name, header) for header in headers)]
+        return self.named(present[-1:] if present and present == asked[1:] else asked[:1])
 
     def with_role(self, *wanted: str | None) -> list[int]:
         return [j for j in self.free if self._roles[j] in wanted]
@@ -75,7 +86,7 @@ class Columns:
     def take_labels(self, one_of_several: bool) -> list[int]:
         """The column that names the rows, when no header says so."""
         sheet = self.sheet
-        words = [j for j in self.with_role(None, "label") if self._holds_words(j)]
+        words = self.words()
         numeric = self._numeric()
         leading = [
             j for j in words if j < min(numeric, default=len(sheet.header)) or self._roles[j] == "label"
@@ -98,18 +109,58 @@ class Columns:
             return self.remove(numeric[:1])
         return []
 
-    def holds_one_measure(self) -> bool:
-        return bool(self.with_role("value")) or not self._numeric()
+    def words(self) -> list[int]:
+        return [j for j in self.with_role(None, "label") if self._holds_words(j)]
 
-    def take_measure(self) -> list[int]:
+    def shared_by(self, algorithm: list[int], problem: list[int]) -> list[int]:
+        """Numbers that are the same for every algorithm describe the experiment, and are not its results."""
+        sheet, size = self.sheet, self.sheet.rows.size
+        found = [j for j in self.with_role(None) if sheet.is_numeric(j)] if algorithm else []
+        found = [j for j in found if 2 * pd.unique(sheet.columns[j]).size <= size + 2]
+        if not found:
+            return []
+        algorithms = combined(map(sheet.labels, algorithm), size)
+        problems = combined(map(sheet.labels, problem), size)
+        k = int(algorithms.max()) + 1
+
+        def is_shared(j: int) -> bool:
+            settings = combined([problems, sheet.columns[j]], size)
+            if (settings.max() + 1) * k > 2 * size:
+                return False
+            counts = np.bincount(settings * k + algorithms, minlength=(settings.max() + 1) * k).reshape(-1, k)
+            return bool(np.minimum(counts.min(axis=1) * k, counts.sum(axis=1)).sum() >= 0.9 * size)
+
+        return [j for j in found if k > 1 and is_shared(j)]
+
+    def holds_one_measure(self) -> bool:
+        numeric = self._numeric()
+        return bool(self.with_role("value")) or all(is_metric(self.sheet.header[j]) for j in numeric)
+
+    def take_measure(self, algorithm: list[int], problem: list[int]) -> list[int]:
         """The one column of results in a long table."""
+        numeric = [
+            j for j in self.with_role(None, "average", "statistic", "effort") if self.sheet.is_numeric(j)
+        ]
+        if len(numeric) > 1 and not self.with_role("value"):
+            shared = self.shared_by(algorithm, problem)
+            numeric = [j for j in numeric if j not in shared] or numeric
         for kinds in (["value"], ["average"], [None, "statistic"], ["effort"]):
-            found = [j for j in self.with_role(*kinds) if kinds == ["value"] or self.sheet.is_numeric(j)]
+            found = [j for j in self.with_role(*kinds) if kinds == ["value"] or j in numeric]
             if len(found) > 1:
-                raise self._ambiguous(found, "hold the results", "--value-column")
+                found = [j for j in found if self.sheet.is_numeric(j)] or found
+                names = [self.sheet.header[j] for j in found]
+                if all(map(statistic, names)) and (usual := usual_choice(names, self._layout)):
+                    found = [found[names.index(usual)]]
+            if len(found) > 1:
+                readings = [choosing(self.sheet.option(j), self._layout) for j in found[:6]]
+                raise self._ambiguous(found, "hold the results", readings)
             if found:
                 return self.remove(found)
-        raise self.not_found("results", "--value-column")
+        raise self.not_found("results", self._each_as_measure())
+
+    def _each_as_measure(self) -> list[Advice]:
+        found = [j for j in self.free if self.sheet.is_numeric(j)]
+        return [choosing(self.sheet.option(j), self._layout, "that holds them") for j in found[:6]]
 
     def take_results(self, *, are_algorithms: bool) -> list[int]:
         """The columns of a wide table, one for each algorithm or problem."""
@@ -118,11 +169,18 @@ class Columns:
             found = [j for j in self.free if sheet.header[j] in self._chosen]
         else:
             numeric = self._numeric()
-            found = [j for j in self.free if not self._holds_words(j) and not self._is_aside(j, numeric)]
-            if found[2:] and self._counts_up(found[0]) and all(map(self._holds_fractions, found[1:])):
+            # Whether "Best" or "Mean" is an algorithm is left to its numbers.
+            last = len(sheet.header) if are_algorithms and len(numeric) > 1 else max(numeric, default=-1)
+            found = [j for j in self.free if not self._holds_words(j) and not self._is_aside(j, last)]
+            if (
+                found[2:]
+                and sheet.header[found[0]] not in self._layout.keep
+                and self._counts_up(found[0])
+                and all(map(self._holds_fractions, found[1:]))
+            ):
                 del found[0]
             if not found:
-                raise self.not_found("results", "--value-column")
+                raise self.not_found("results", self._each_as_measure())
         seen = set()
         for j in found:
             name = sheet.header[j]
@@ -132,17 +190,27 @@ class Columns:
                     "Name the column, or check the row for a stray separator."
                 )
             if name in seen:
-                raise InputError(
-                    f'{sheet.name}, column {j + 1}: a second column is called "{name}". Rename one.'
+                raise Doubt(
+                    f'{sheet.name}, column {j + 1}: a second column is called "{name}".',
+                    [Advice("such columns hold no results", exclude=(name,))],
+                    "Otherwise rename one.",
                 )
             seen.add(name)
+        for name in () if self._layout.insist or self._chosen else sorted(seen):
+            if {f"{name}.1", f"{name}.2"} <= seen:  # as pandas tells repeated headers apart
+                copies = tuple(
+                    other for other in sheet.header if re.fullmatch(rf"{re.escape(name)}(\.\d+)?", other)
+                )
+                raise Doubt(
+                    f'{sheet.name}: several columns are called "{name}", but for a number.',
+                    [Advice("they hold no results", exclude=copies), Advice("they do", insist=True)],
+                )
         return self.remove(found)
 
-    def not_found(self, things: str, flag: str) -> InputError:
+    def not_found(self, things: str, readings: list[Advice]) -> Doubt:
         names = listed([f'"{name}"' for name in self.sheet.header if name], 12)
-        return InputError(
-            f"{self.sheet.name}: no column of {things} was recognised among {names}. Give {flag}."
-        )
+        statement = f"{self.sheet.name}: no column of {things} was recognised among {names}."
+        return Doubt(statement, readings, "" if readings else "Add one.")
 
     def remove(self, columns: list[int]) -> list[int]:
         taken = set(columns)
@@ -153,28 +221,48 @@ class Columns:
         if len(found) > 1:
             labels = [self.sheet.labels(j).tolist() for j in found]
             if any(len(set(column)) != len(set(zip(*labels, strict=True))) for column in labels):
-                raise self._ambiguous(
-                    found, f"name the {thing}s", f"--{thing}-column, which can combine several"
-                )
+                names = [self.sheet.option(j) for j in found]
+                readings = [Advice("they do so together", **{f"{thing}_columns": tuple(names)})]
+                readings += [Advice("", **{f"{thing}_columns": (name,)}) for name in names]
+                raise self._ambiguous(found, f"name the {thing}s", readings)
             found.sort(key=self.sheet.is_numeric)  # a number and a name for the same thing
         return self.remove(found)[:1]
 
     def _numeric(self) -> list[int]:
         return [j for j in self.with_role(None) if self.sheet.is_numeric(j)]
 
-    def _is_aside(self, j: int, numeric: list[int]) -> bool:
+    def _is_aside(self, j: int, last_result: int) -> bool:
+        if self._is_auxiliary(self.sheet.header[j]):
+            return True
+        cells = [str(cell).strip() for cell in self.sheet.columns[j][:50]]
+        if (
+            not self.sheet.is_numeric(j)
+            and not self.sheet.header[j]
+            and all(map(is_mark, filter(None, cells)))
+        ):
+            return True
         if self._roles[j] == "label":
             return bool(self.sheet.header[j] or j == 0) and not self._holds_fractions(j)
         if self._roles[j] in ("average", "statistic"):  # before the last algorithm, "Mean" is one too
-            return j > max(numeric, default=-1)
+            return j > last_result or not self.sheet.is_numeric(j)
         return self._roles[j] in ("aside", "effort")
+
+    def _is_auxiliary(self, name: str) -> bool:
+        """Such as "Rank" after each algorithm, or "DE time" beside "DE"."""
+        header = self.sheet.header
+        if name in self._layout.keep:
+            return False
+        if is_auxiliary(name):
+            return name in ("±", "σ") or header.count(name) > 1
+        parts = re.fullmatch(r"(.+?)[\s_.(]+(\w{3,})\)?", name)
+        return parts is not None and is_auxiliary(parts[2]) and parts[1] in header
 
     def _holds_words(self, j: int) -> bool:
         """A column of damaged numbers is not one of words, and must not be passed over."""
         texts = self.sheet.sample(j)
         if not texts or self.sheet.is_numeric(j):
             return False
-        return j == 0 or not any(map(_LIKE_A_NUMBER.match, texts))
+        return j == 0 or not any(map(_LIKE_A_NUMBER.match, texts)) or all(map(_RANGE.fullmatch, texts))
 
     def _holds_fractions(self, j: int) -> bool:
         if not self.sheet.is_numeric(j):
@@ -200,20 +288,25 @@ class Columns:
         """Whether the first column numbers the problems. Stops if it may as well hold results."""
         sheet, j = self.sheet, numeric[0]
         others_are_whole = not any(map(self._holds_fractions, numeric[1:]))
-        if sheet.header[j] in self._chosen or (others_are_whole and sheet.name == FRAME_NAME):
+        if sheet.header[j] in (*self._chosen, *self._layout.keep) or (
+            others_are_whole and sheet.name == FRAME_NAME
+        ):
             return False
         if self._counts_up(j):
             return True
         numbers = self._whole_numbers(j)
         is_small = sheet.name != FRAME_NAME and max(numbers, default=0) <= 3 * len(numbers)
         like_labels = len(set(numbers)) == len(numbers) > 1 and (is_small or numbers == sorted(numbers))
-        if like_labels and not others_are_whole and not self._chosen:
-            raise InputError(
-                f"{sheet.name}, column {sheet.title(j)}: these may be problem numbers or results. "
-                f"Say which, with --problem-column {sheet.title(j)} or by listing the --algorithms."
+        if like_labels and not others_are_whole and not self._chosen and not self._layout.insist:
+            raise Doubt(
+                f"{sheet.name}, column {sheet.title(j)}: these may be problem numbers or results.",
+                [
+                    Advice("they number the problems", problem_columns=(sheet.option(j),)),
+                    Advice("they are results", keep=(sheet.header[j],)),
+                ],
             )
         return False
 
-    def _ambiguous(self, found: list[int], job: str, remedy: str) -> InputError:
+    def _ambiguous(self, found: list[int], job: str, readings: list[Advice]) -> Doubt:
         names = listed([self.sheet.title(j) for j in found], 8)
-        return InputError(f"{self.sheet.name}: the columns {names} could each {job}. Choose with {remedy}.")
+        return Doubt(f"{self.sheet.name}: the columns {names} could each {job}.", readings)

@@ -16,6 +16,7 @@ class Layout:
     algorithm_columns: tuple[str, ...] = ()
     run_columns: tuple[str, ...] = ()
     value_column: str | None = None
+    """A column, or a statistic or metric that labels some of the rows or columns."""
     by: str | None = None
     transpose: bool = False
     algorithms: tuple[str, ...] = ()
@@ -27,6 +28,12 @@ class Layout:
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    exclude_rows: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    """Rows and columns that hold results, whatever they look like."""
+    insist: bool = False
+    """Take every row and column that is in doubt for results."""
+    maximize: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

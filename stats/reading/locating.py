@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from ..._errors import InputError
 from ..formatting import listed
-from .numerals import is_missing, is_number
+from .headers import Header, stacked_header, with_index_names
+from .numerals import is_missing, is_number, parse_loosely
 from .sheet import Sheet
-from .vocabulary import clean, role
+from .vocabulary import clean, label_shapes, role
 
 SAMPLE_ROWS = 200
 COMMENT = re.compile(r"\s*(#(?!\d|N/A)|%|//)")
@@ -33,6 +34,10 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> tuple[int, list[str
     usual = Counter(numbers[i] for i in reversed(data)).most_common(1)[0][0]
     first = next(i for i in data if numbers[i] == usual)
     width = len(filled[first])
+    if stacked := stacked_header(
+        [() if is_comment else row for row, is_comment in zip(rows, commented, strict=True)], first, usual
+    ):
+        return stacked
 
     def cells(i: int) -> list[str]:
         row = [clean(cell) for cell in rows[i]]
@@ -47,6 +52,8 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> tuple[int, list[str
     def fits(i: int) -> bool:
         names = [cell for cell in cells(i) if not is_missing(cell) and cell.strip("-=:+")]
         is_title = len(names) == 1 and width > 1 and filled[i][0] == filled[first][0] and not is_named(i)
+        if len(usual) > 1 and not numbers[i] and filled[i] == sorted(usual):  # nothing above the labels
+            return True
         return len(names) >= max(1, width - 2) and not is_title and (len(names) >= width - 1 or is_named(i))
 
     # A header may itself be numbers, as in "function, 10, 50, 100".
@@ -57,9 +64,33 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> tuple[int, list[str
     if opens_with_name and not any(is_named(i) and len(filled[i]) >= width for i in above):
         return first + 1, cells(first)
     if not above:
-        return first, None
+        return (first + 1, cells(first)) if _numbers_columns(rows[first:], usual) else (first, None)
     header = max(above, key=lambda i: (not numbers[i] & usual, not commented[i], is_named(i), i))
-    return header + 1, cells(header)
+    return with_index_names(rows, header + 1, Header(cells(header), 1), usual)
+
+
+def _numbers_columns(rows: Sequence[Sequence[str]], numeric: frozenset[int]) -> bool:
+    """Whether the first row is a header such as "Sample, 1.0, 2.0, 3.0", and no row of results."""
+    if min(numeric) == 0 or len(numeric) < 2 or len(rows) < 3:
+        return False
+    top, *below = (
+        np.nan_to_num(
+            parse_loosely(np.array([row[j] for j in sorted(numeric)], dtype=object)), posinf=0, neginf=0
+        )
+        for row in rows
+        if len(row) > max(numeric)
+    )
+    corner, *labels = label_shapes([clean(row[0]) for row in rows if row])
+    steps = np.diff(top)
+    counts_up = top[0] in (0, 1) and bool((steps == 1).all())
+    fractions = bool(below) and float(np.mean(np.array(below) % 1 > 0)) > 0.5
+    if corner in labels and "#" in corner:
+        return False
+    stands_out = corner.endswith(":") or (len(set(labels[:-2])) == 1 and "#" in labels[0])
+    rises_in_whole_numbers = not (top % 1).any() and bool((steps > 0).all())
+    return (stands_out and (counts_up or (fractions and rises_in_whole_numbers))) or (
+        counts_up and fractions and len(top) > 2
+    )
 
 
 def from_cells(
@@ -72,7 +103,9 @@ def from_cells(
     """The sheet that the text cells below a header make. `above` is the text of the rows before those."""
     rows = np.arange(first_row, first_row + len(columns[0]))
     sheet = Sheet(name, [""] * len(columns), columns, rows)
-    titles = [i + 1 for i, text in enumerate(above[:-1] if header else above) if text.strip(' \t,;"')]
+    height = header.height if isinstance(header, Header) else int(bool(header))
+    titles = [i + 1 for i, text in enumerate(above[: len(above) - height]) if text.strip(' \t,;"')]
+    sheet.titles = [clean(above[row - 1]).strip(' ,;"') for row in titles]
     remarks = titles + _drop_remarks(sheet, header or [])
     if remarks:
         numbers = listed([str(row) for row in sorted(remarks)], 10)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -15,24 +16,49 @@ from ..ranking import Floats
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "<na>", "#n/a", "-", "--", "?", "."}
 _SIGNS = str.maketrans("−–—‐‑﹣－＋⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹’", "-------+-+0123456789'")
-_SPREAD = re.compile(r"\s*(?:±|\+/?-|\$?\\pm\$?)\s*[\d.,].*$|(?<=[\d%])\s*\([±\s]*[\d.,eE+\-%]+\)$")
+_SPREAD = re.compile(
+    r"(?<=\S)\s*(?:±|\+/?-|\$?\\pm\$?)\s*(?:[\d.,-]|na|inf).*$"
+    r"|(?<=[\d%naf-])(?:\s*[(\[][±\s]*(?:[\d.,;eE+\-%±/×x^\s]+|nan|na|inf)[)\]])+$",
+    re.IGNORECASE,
+)
+_MARK = r"[-+=≈~≃∼†‡§¶*∗⋆★•●○◦°↑↓▲▼△▽✓✗⊕⊖⊙]"
+_MARKS = re.compile(
+    rf"(?<=[\d%)\]nNf∞])(?:\s*(?:{_MARK}|[(\[]\s*{_MARK}+\s*[)\]]))+(?=\s*(?:$|±|[(\[]\s*\d))"
+)
+_RAISED = re.compile(r"(?<=[\d)])(?<![×x*·\s^]10)(?<!^10)[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠ]+$")
 _NUMERAL = re.compile(r"([-+]?)(\d[\d.,]*|[.,]\d+)(?:[eEdD]([-+]?\d+))?(%?)")
 _SIMPLE = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _OTHER_MARK = {".": ",", ",": "."}
 
 
+@lru_cache(maxsize=8192)
 def is_missing(text: str) -> bool:
     return text.strip().translate(_SIGNS).lower() in _MISSING
 
 
+def has_spread(text: str) -> bool:
+    return _SPREAD.search(_MARKS.sub("", text.strip().translate(_SIGNS))) is not None
+
+
+def is_mark(text: str) -> bool:
+    """Whether the text is only a sign that a test was won, tied or lost."""
+    return re.fullmatch(rf"[(\[]?{_MARK}+[)\]]?", text.strip().translate(_SIGNS)) is not None
+
+
 def whole_number_as_name(text: str) -> str:
     """10.0 and 1.000e+01, as programs write a dimension or a run, are the name "10"."""
-    if re.fullmatch(r"\d+\.0+|\d(\.\d+)?[eE]\+0\d", text) and float(text).is_integer():
+    if (
+        text[:1].isdigit()
+        and not text.isdigit()
+        and re.fullmatch(r"\d+\.0+|\d(\.\d+)?[eE]\+0\d", text)
+        and float(text).is_integer()
+    ):
         return str(int(Decimal(text)))
     return text
 
 
+@lru_cache(maxsize=8192)
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
     if _SIMPLE.fullmatch(text):
@@ -48,15 +74,19 @@ def parse(
     *,
     semicolons: bool,
     hint: str,
+    marks: bool = False,
 ) -> Floats:
-    """The cells as floats, NaN where missing. `place` names the cell at a position, for errors."""
+    """The cells as floats, NaN where missing. `place` names the cell at a position, for errors.
+
+    With `marks`, a number may be followed by the signs that papers put there, such as +, − and ≈.
+    """
     if cells.dtype != object:
         return cells.astype(float)
     if decimal != "," and "_" not in "".join(cells.tolist()):  # Python alone reads 1_000
         with suppress(ValueError):
             return cells.astype(float)
     codes, texts = pd.factorize(cells)
-    plain = [_plain(text) for text in texts]
+    plain = [_plain(text, marks) for text in texts]
 
     def quote(index: int) -> str:
         return f'{place(int(np.argmax(codes == index)))}: "{texts[index].strip()[:60]}"'
@@ -66,7 +96,7 @@ def parse(
     for index, text in enumerate(plain):
         if (value := _value(text, mark)) is not None:
             values[index] = value
-        elif is_number(text):
+        elif _value(text, _OTHER_MARK[mark]) is not None:
             raise InputError(
                 f'{quote(index)} is not a number with the decimal mark "{mark}". Correct the cell.'
             )
@@ -77,12 +107,25 @@ def parse(
     return values[codes]
 
 
-def _plain(text: str) -> str:
+def parse_loosely(cells: NDArray[np.generic]) -> Floats:
+    """The cells as floats, with whichever decimal mark fits each, and NaN where none does."""
+    with suppress(ValueError):
+        return cells.astype(float)
+    codes, texts = pd.factorize(cells)
+    readings = [(_value(text, "."), _value(text, ",")) for text in map(_plain, texts)]
+    has_commas = any(point is None and comma is not None for point, comma in readings)
+    return np.array([comma if has_commas else point for point, comma in readings], dtype=float)[codes]
+
+
+def _plain(text: str, marks: bool = True) -> str:
     """Without the spread after ±, marks of emphasis, typographic signs, and spaces between thousands."""
     text = text.strip()
     if _NUMERAL.fullmatch(text):
         return text
+    text = re.sub(r"^10(?=[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+$)", "1e", _RAISED.sub("", text))  # a footnote, or a power
     text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
+    if marks:
+        text = _MARKS.sub("", text.lstrip("•●○◦↑↓▲▼"))
     text = _SPREAD.sub("", text.lstrip("'").strip("*†‡ ")).strip("* ")
     text = re.sub(r"\s*[×x*·]\s*10\^?\{?([-+]?\d+)\}?$", r"e\1", text)
     return re.sub(r"(?<=\d)[\s'](?=\d{3}(?!\d))|\s+(?=%)|(?<=^[-+])\s+", "", text).replace("∞", "inf")

@@ -1,15 +1,20 @@
 """The records of all sheets as one numbered pool, and the checks that repeated rows really are runs."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..._errors import InputError
+from .advice import Advice, Doubt
 from .layout import MAX_ALGORITHMS, MAX_CELLS, MAX_RUNS, Layout, check_size
+from .measures import are_measures, choices, choosing
+from .numerals import parse_loosely
 from .records import Labels, Records, is_wanted
+from .sheet import combined
+from .vocabulary import is_progress, role
 
 Codes = NDArray[np.int64]
 
@@ -19,6 +24,7 @@ class Pool:
 
     def __init__(self, parts: Sequence[Records], layout: Layout) -> None:
         self.parts = parts
+        self._layout = layout
         self.name = parts[0].sheet.name if len(parts) == 1 else "The input"
         self._ends = np.cumsum([part.values.size for part in parts])
         check_size(self.name, int(self._ends[-1]), MAX_RUNS, "results")
@@ -33,7 +39,7 @@ class Pool:
                 "Choose some with --algorithms or, if they are the problems, give --transpose."
             )
         keys = self._joined([part.problem for part in parts])
-        self.problem = _combined(keys.values(), self.values.size)
+        self.problem = combined(keys.values(), self.values.size)
         firsts = np.unique(self.problem, return_index=True)[1]
         self.keys = {key: labels[firsts] for key, labels in keys.items()}
         self.problems = _problem_names(self.keys)
@@ -57,57 +63,147 @@ class Pool:
         if self.counts.max() <= 1:
             return
         run_keys = self._joined([part.run for part in self.parts])
-        twins = _first_twins(_combined([self.cell, *run_keys.values()], self.cell.size))
-        if twins is None or (vouched and not run_keys):
+        twins = _first_twins(combined([self.cell, *run_keys.values()], self.cell.size))
+        if twins is None:
             return
+        if not (vouched and not run_keys) or not self._layout.insist:
+            self._check_unused_columns(twins, only_measures=vouched and not run_keys)
+        if vouched and not run_keys:
+            return
+        sheet_of = np.searchsorted(self._ends, self._kept, side="right")
+        cells_in_sheets = np.unique(combined([self.cell, sheet_of], self.cell.size), return_index=True)[1]
+        across = _first_twins(self.cell[cells_in_sheets])
         if run_keys:
             raise self._twice(
                 twins,
                 "with the same run number",
-                "Delete one, or name all columns that tell them apart with --problem-column or --run-column",
+                [*self._files_as_algorithms(), Advice("the files hold different problems", by="file")]
+                if across
+                else [],
+                "Delete one, or add a column that tells them apart.",
             )
-        sheet_of = np.searchsorted(self._ends, self._kept, side="right")
-        cells_in_sheets = np.unique(_combined([self.cell, sheet_of], self.cell.size), return_index=True)[1]
-        if across := _first_twins(self.cell[cells_in_sheets]):
+        if across:
             raise self._twice(
                 (int(cells_in_sheets[across[0]]), int(cells_in_sheets[across[1]])),
                 "in different files",
-                "Give --by file if the files hold different problems, or --aggregate mean if they hold runs",
+                [
+                    *self._files_as_algorithms(),
+                    Advice("the files hold different problems", by="file"),
+                    Advice("each file holds a run", aggregate="mean"),
+                ],
             )
-        self._check_unused_columns(twins)
         # A deterministic algorithm may have one run throughout, but a stray repeat is a mistake.
         uneven = (self.counts == 1).any(axis=0) & (self.counts > 1).any(axis=0)
         if uneven.any():
             affected = np.flatnonzero(uneven[self.algorithm])
             first, second = _first_twins(self.cell[affected]) or (0, 0)
+            repeated = np.flatnonzero(self.counts.max(axis=1) > 1)
+            readings = [Advice("they are runs", aggregate="mean")]
+            problem = self.problem[affected[first]]
+            # A label that returns between the others, such as one for each deviation, is no problem.
+            returns = np.count_nonzero(np.diff(np.flatnonzero(self.problem == problem)) > 1)
+            if repeated.size < 5 and returns > 1 and self.parts[0].roles.headers_are == "algorithm":
+                names = tuple(dict.fromkeys(next(iter(self.keys.values()))[repeated].tolist()))
+                readings = [Advice("such rows hold no results", exclude_rows=names)]
             raise self._twice(
                 (int(affected[first]), int(affected[second])),
                 "while other problems have one",
-                "Delete one, or give --aggregate mean if they are runs",
+                readings,
+                "Otherwise delete one.",
+            )
+        if not self._layout.insist and self._order_matters():
+            raise self._twice(
+                twins,
+                "and on every problem one of these rows is far below another",
+                [Advice("they are runs", aggregate="mean")],
+                "If they are statistics, add a column that says which, such as Mean and Std.",
             )
 
-    def _check_unused_columns(self, twins: tuple[int, int]) -> None:
-        """A column with one label for each repeat may as well tell problems apart as runs."""
-        part = self.parts[self._part(twins[0])]
-        for column in part.roles.unused:
-            labels = part.sheet.labels(column).repeat(len(part.roles.values))
-            levels = pd.unique(labels).size
-            cells = _combined([*part.problem.values(), part.algorithm], labels.size)
-            in_every_cell = (_combined([cells, labels], labels.size).max() + 1) == levels * (cells.max() + 1)
-            if levels > 1 and in_every_cell:
-                title = part.sheet.title(column)
-                raise self._twice(
-                    twins,
-                    f"and column {title} varies among such rows",
-                    f"Give --run-column {title} if it numbers runs, or --by {title} if it splits problems",
-                )
+    def _files_as_algorithms(self) -> list[Advice]:
+        if self.parts[0].roles.headers_are != "algorithm":
+            return []
+        return [Advice("each file holds one algorithm", algorithm_columns=("file",))]
 
-    def _twice(self, twins: tuple[int, int], circumstance: str, remedy: str) -> InputError:
+    def _order_matters(self) -> bool:
+        """Whether the first result of each cell differs from a later one as a mean does from a deviation."""
+        size = int(self.counts.max())
+        if self.counts.min() < size or size > 6 or self.counts.size < 12:
+            return False
+        cells = np.abs(self.values[np.argsort(self.cell, kind="stable")].reshape(-1, size))
+        with np.errstate(all="ignore"):
+            ratios = np.log(cells[:, 1:] / cells[:, :1])
+        by_algorithm = ratios.reshape(*self.counts.shape, -1)
+        one_way = np.maximum((by_algorithm > 0).mean(axis=0), (by_algorithm < 0).mean(axis=0)).mean(axis=0)
+        return bool(((one_way > 0.95) & (np.median(np.nan_to_num(np.abs(ratios)), axis=0) > 0.5)).any())
+
+    def _check_unused_columns(self, twins: tuple[int, int], *, only_measures: bool) -> None:
+        """A column that tells repeats apart may hold statistics, stages or problems as well as runs."""
+        part = self.parts[self._part(twins[0])]
+        sheet, roles, layout = part.sheet, part.roles, self._layout
+        size = part.values.size
+        problems = combined(part.problem.values(), size) if roles.unused else np.zeros(0, dtype=np.int64)
+        cells = combined([problems, part.algorithm, *part.run.values()], size) if roles.unused else problems
+        for column in roles.unused:
+            if 2 * pd.unique(sheet.columns[column]).size > sheet.rows.size + 2 or (
+                only_measures and sheet.is_numeric(column)
+            ):
+                continue
+            labels = sheet.labels(column).repeat(len(roles.values))
+            levels: list[str] = pd.unique(labels).tolist()
+            split = combined([cells, labels], size).max() + 1
+            # In a design, all cells of a problem have the same labels; a status or a time has not.
+            settings = combined([problems, labels], size).max() + 1
+            is_design = split / (cells.max() + 1) >= 0.95 * settings / (problems.max() + 1)
+            if (
+                split < 1.3 * (cells.max() + 1)
+                or not is_design
+                or (role(sheet.header[column]) == "aside" and split < len(levels) * (cells.max() + 1))
+            ):
+                continue
+            name = sheet.option(column)
+            are_words = not any(char.isdigit() for level in levels for char in level)
+            if only_measures and not (are_words and len(levels) <= 6):
+                continue
+            readings = (
+                choices(levels, layout, "those rows hold the results")
+                if are_words and len(levels) <= 6
+                else []
+            )
+            if (
+                not are_words
+                and sheet.is_numeric(column)
+                and (is_progress(name) or (len(levels) > 2 and not sheet.counts_runs(column)))
+            ):
+                last = levels[int(np.nanargmax(parse_loosely(np.array(levels, dtype=object))))]
+                readings.append(choosing(f"{name}={last}", layout, "it counts the stages of a run"))
+            if not are_words:
+                readings.append(Advice("it numbers runs", run_columns=(name,)))
+            if not roles.algorithm and len(self.parts) == 1:
+                readings += [Advice("it names algorithms", algorithm_columns=(name,))] * (
+                    are_words and len(roles.values) < 3
+                )
+            if not are_measures(levels):
+                keys = tuple(map(sheet.option, [*roles.problem.values(), column]))
+                by = (
+                    Advice("it splits problems", by=name)
+                    if layout.by is None
+                    else Advice("it splits problems", problem_columns=keys)
+                )
+                readings.append(by)
+            if only_measures:
+                readings.append(Advice("they are runs", insist=True))
+            raise self._twice(twins, f"and column {sheet.title(column)} varies among such rows", readings)
+
+    def _twice(
+        self, twins: tuple[int, int], circumstance: str, readings: list[Advice], remedy: str = ""
+    ) -> Doubt:
         first, second = twins
         cell = self.describe(self.problem[first], self.algorithm[first])
-        return InputError(
+        return Doubt(
             f"{self.place(second)}: a second result of {cell}, {circumstance} (the first is in "
-            f"{self.place(first)}). {remedy}."
+            f"{self.place(first)}).",
+            readings,
+            remedy,
         )
 
     def _part(self, result: int) -> int:
@@ -121,15 +217,6 @@ class Pool:
             ]
             for key in dict.fromkeys(key for own in keyed for key in own)
         }
-
-
-def _combined(columns: Iterable[NDArray[np.generic]], size: int) -> Codes:
-    """One number for each combination of labels, in order of appearance."""
-    codes = np.zeros(size, dtype=np.int64)
-    for column in columns:
-        own, labels = pd.factorize(column)
-        codes = pd.factorize(codes * len(labels) + own)[0]
-    return codes
 
 
 def _first_twins(codes: Codes) -> tuple[int, int] | None:

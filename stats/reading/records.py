@@ -1,20 +1,22 @@
 """One record per result, whichever way round the sheet had them."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..._errors import InputError
 from ..formatting import listed
 from ..ranking import Floats
 from . import numerals
+from .advice import Advice, Doubt
 from .layout import MAX_RUNS, Layout, check_size
+from .review import review
 from .roles import Roles
+from .series import last_stage
 from .sheet import Sheet
-from .vocabulary import is_average_row, is_closing_row, role
+from .summary_labels import drop_named_summaries
+from .vocabulary import is_progress, role
 
 Labels = NDArray[np.object_]
 
@@ -43,9 +45,12 @@ def _is_expected(header: str) -> bool:
 
 
 def to_records(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Records:
-    _drop_summaries(sheet, roles)
-    height, width = sheet.rows.size, len(roles.values)
-    check_size(sheet.name, height * width, MAX_RUNS, "results")
+    drop_named_summaries(sheet, roles, layout)
+    _check_run_labels(sheet, roles, layout)
+    roles = _at_last_stage(sheet, roles, layout)
+    check_size(sheet.name, sheet.rows.size * len(roles.values), MAX_RUNS, "results")
+    roles, values = review(sheet, roles, _values(sheet, roles, layout, file_name), layout)
+    height, width = values.shape
     # Times and counts beside the results of a long table are no surprise.
     unused = [j for j in roles.unused if roles.headers_are != "measure" or not _is_expected(sheet.header[j])]
     if unused and not (layout.algorithms and roles.headers_are == "algorithm"):
@@ -56,7 +61,16 @@ def to_records(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Re
         names = sheet.labels(column)
         if required and not names.all() and names.any():
             row = int(np.argmax(names == ""))
-            raise InputError(f"{sheet.place(row, column)} is empty. Fill in every row, or delete this one.")
+            raise Doubt(
+                f"{sheet.place(row, column)} is empty.",
+                [
+                    Advice(
+                        "such rows hold no results",
+                        exclude_rows=tuple(f"row {i}" for i in sheet.rows[names == ""][:40]),
+                    )
+                ],
+                "Otherwise fill in every row.",
+            )
         return names.repeat(width)
 
     problem = {
@@ -81,15 +95,47 @@ def to_records(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Re
     ):
         sheet.notes.append(f"{sheet.name}: no column names the problems, so each row is taken as one.")
         if run:
-            raise InputError(
-                f"{sheet.name} has runs, but no column that names their problems. Add one, or give "
-                f"--problem-column {sheet.title(min(roles.run.values(), default=0))} "
-                "to take each run as a problem."
+            raise Doubt(
+                f"{sheet.name} has runs, but no column that names their problems.",
+                [
+                    Advice("each run is a problem", problem_columns=(sheet.option(j),))
+                    for j in roles.run.values()
+                ],
+                "Otherwise add one.",
             )
         problem = {"problem": np.arange(1, height + 1).astype(str).astype(object).repeat(width), **problem}
-    records = Records(sheet, roles, problem, run, algorithm, np.empty(0))
-    records.values = _values(records, layout)
-    return records
+    return Records(sheet, roles, problem, run, algorithm, values.ravel())
+
+
+def _check_run_labels(sheet: Sheet, roles: Roles, layout: Layout) -> None:
+    """A word among the numbers of runs is likely to head their summary."""
+    for j in () if layout.insist or sheet.is_ours else roles.run.values():
+        if sheet.columns[j].dtype == object and sheet.is_numeric(j):
+            names = [name.strip() for name in pd.unique(sheet.columns[j]) if name.strip()[:1].isalpha()]
+            if words := tuple(
+                name for name in names if not numerals.is_missing(name) and name not in layout.keep
+            ):
+                raise Doubt(
+                    f'{sheet.name}, column {sheet.title(j)}: "{words[0]}" stands among the numbers of runs.',
+                    [
+                        Advice("such rows are summaries", exclude_rows=words),
+                        Advice("they are runs", keep=words),
+                    ],
+                )
+
+
+def _at_last_stage(sheet: Sheet, roles: Roles, layout: Layout) -> Roles:
+    """Of a row for each iteration of a run, only the last holds its result."""
+    for j in roles.unused if roles.values and not sheet.is_ours and not layout.insist else ():
+        if is_progress(sheet.header[j]) and sheet.is_numeric(j):
+            cell = [*roles.problem.values(), *roles.algorithm, *roles.run.values()]
+            if (last := last_stage(sheet, j, cell, roles.values[-1], layout)) is not None:
+                sheet.keep(last)
+                sheet.notes.append(
+                    f"{sheet.name}: of each run, the row of its last {sheet.title(j)} was read."
+                )
+                return replace(roles, unused=[i for i in roles.unused if i != j])
+    return roles
 
 
 def _repeats_nothing(problem: dict[str, Labels], run: dict[str, Labels], width: int) -> bool:
@@ -100,51 +146,43 @@ def _repeats_nothing(problem: dict[str, Labels], run: dict[str, Labels], width: 
     )
 
 
-def _values(records: Records, layout: Layout) -> Floats:
-    sheet, roles = records.sheet, records.roles
+def _values(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Floats:
+    """The results, with a row for each of the sheet and a column for each that holds results."""
     columns = [sheet.columns[j] for j in roles.values]
     if not columns:
-        return np.empty(0)
+        return np.empty((sheet.rows.size, 0))
     if any(column.dtype == object for column in columns):
         columns = [
             column if column.dtype == object else column.astype(str).astype(object) for column in columns
         ]
-    cells = np.column_stack(columns).ravel()
-    if cells.dtype == object and (layout.algorithms or layout.exclude):
-        cells[~is_wanted(records.algorithm, layout)] = ""
-    hint = "; leave a whole column out with --exclude" if roles.headers_are == "algorithm" else ""
-    return numerals.parse(cells, records.place, layout.decimal, semicolons=sheet.semicolons, hint=hint)
+    cells = np.column_stack(columns)
+    if (layout.algorithms or layout.exclude) and roles.headers_are != "algorithm":
+        algorithms = _algorithms(sheet, roles, file_name)
+        cells = np.where(
+            is_wanted(algorithms, layout)[:, None], cells, "" if cells.dtype == object else np.nan
+        )
+
+    def place(cell: int) -> str:
+        row, column = divmod(cell, len(columns))
+        return sheet.place(row, roles.values[column])
+
+    hint = "; leave a whole column out with --exclude, or a row with --exclude-rows" * (
+        roles.headers_are == "algorithm"
+    )
+    values = numerals.parse(
+        cells.ravel(), place, layout.decimal, semicolons=sheet.semicolons, hint=hint, marks=True
+    )
+    return values.reshape(cells.shape)
+
+
+def _algorithms(sheet: Sheet, roles: Roles, file_name: str) -> Labels:
+    names = np.full(sheet.rows.size, file_name, dtype=object)
+    for i, j in enumerate(roles.algorithm):
+        names = names + " " + sheet.labels(j) if i else sheet.labels(j)
+    return names
 
 
 def is_wanted(algorithms: Labels, layout: Layout) -> NDArray[np.bool_]:
     codes, names = pd.factorize(algorithms)
     wanted = [name in (layout.algorithms or [name]) and name not in layout.exclude for name in names]
     return np.array(wanted, dtype=bool)[codes]
-
-
-def _drop_summaries(sheet: Sheet, roles: Roles) -> None:
-    """Remove rows such as "Average", which would count as one more problem."""
-    naming = roles.algorithm if roles.headers_are == "problem" else list(roles.problem.values())
-    summary = np.zeros(sheet.rows.size, dtype=bool)
-    closing = summary.copy()
-    titles = np.full(sheet.rows.size, "", dtype=object)
-    for j in {*naming, *roles.run.values(), *(j for j in roles.unused if j == 0)}:
-        if sheet.columns[j].dtype != object:
-            continue
-        codes, names = pd.factorize(sheet.labels(j))
-        words = [re.search(r"^\W*[^\W\d]{2}|/", name) is not None for name in names]  # spares F1, F2, …
-        summary |= np.array([w and is_average_row(n) for w, n in zip(words, names, strict=True)])[codes]
-        here = np.array([w and is_closing_row(n) for w, n in zip(words, names, strict=True)])[codes]
-        titles[here] = names[codes[here]]
-        closing |= here
-    if roles.headers_are == "measure" and roles.algorithm and naming:  # "Total" in place of an algorithm
-        for row in np.flatnonzero(sheet.labels(naming[0]) == ""):
-            titles[row] = str(sheet.columns[roles.algorithm[0]][row])
-            closing[row] = is_closing_row(titles[row])
-    summary |= np.logical_and.accumulate(closing[::-1])[::-1]
-    if summary.any() and not summary.all():
-        rows = [
-            f'row {row} ("{title}")' for row, title in zip(sheet.rows[summary], titles[summary], strict=True)
-        ]
-        sheet.notes.append(f"{sheet.name}: set aside as a summary of other rows: {listed(rows, 10)}.")
-        sheet.keep(~summary)

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from ..ranking import Floats
 
+_ROUNDING = 2e-15
+"""A few units in the last place of a float: what adding in another order does to a mean."""
+
 
 @dataclass(frozen=True, eq=False)
 class Results:
@@ -36,9 +39,9 @@ class Results:
         labels = list(dict.fromkeys(self.keys[key].tolist()))
         if all(label.replace(".", "", 1).isdecimal() for label in labels):
             labels.sort(key=float)
-        return {label: self._subset(np.flatnonzero(self.keys[key] == label)) for label in labels}
+        return {label: self.subset(np.flatnonzero(self.keys[key] == label)) for label in labels}
 
-    def _subset(self, rows: NDArray[np.intp]) -> "Results":
+    def subset(self, rows: NDArray[np.intp]) -> "Results":
         return replace(
             self,
             problems=tuple(self.problems[i] for i in rows),
@@ -73,3 +76,33 @@ def aggregate(runs: Floats, starts: NDArray[np.int64], counts: NDArray[np.int64]
             cell = runs[starts[i, j] : starts[i, j] + counts[i, j]].tolist()
             means[i, j] = float(Fraction(sum(Decimal(repr(run)) for run in cell)) / len(cell))
     return means
+
+
+def tie_rounding(values: Floats, scale: Floats) -> tuple[Floats, int]:
+    """Make results equal that differ only by the rounding of a mean, and count the problems that had such.
+
+    `scale` is the size of the largest run behind each. Whole numbers are exact, and stay as they are.
+    """
+    order = np.argsort(values, axis=1)
+    ordered, size = np.take_along_axis(values, order, 1), np.take_along_axis(scale, order, 1)
+    with np.errstate(invalid="ignore", over="ignore"):
+        gaps = np.diff(ordered, axis=1)
+        is_noise = (
+            (gaps > 0) & (gaps <= _ROUNDING * np.maximum(size[:, 1:], size[:, :-1])) & np.isfinite(gaps)
+        )
+    if not is_noise.any():
+        return values, 0
+    tied = values.copy()
+    for i in np.flatnonzero(is_noise.any(axis=1)):
+        row: list[float] = ordered[i].tolist()
+        start = 0
+        for j in range(1, len(row) + 1):
+            # Measured from the first of a group, so that small steps do not add up.
+            if (
+                j == len(row)
+                or not row[j] - row[start] <= _ROUNDING * max(size[i, j], size[i, start]) < np.inf
+            ):
+                if not all(value.is_integer() for value in row[start:j]):
+                    tied[i, order[i, start:j]] = min(row[start:j], key=lambda value: len(repr(value)))
+                start = j
+    return tied, int((tied != values).any(axis=1).sum())

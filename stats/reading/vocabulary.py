@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ..tables.plain import one_line
 from ..tables.spreadsheets import unguard
@@ -16,7 +17,7 @@ _ROLES = {
     "dim": "dim dimension dimensionality d ndim",
     "algorithm": "algorithm algo alg algid method solver optimizer optimiser model classifier approach "
     "technique heuristic configuration config variant algoritmo metodo algorithmus algorithme methode",
-    "run": "run seed rep repetition replicate replication repeat trial fold randomseed",
+    "run": "run seed rep repetition replicate replication repeat trial fold randomseed resample execution",
     "value": "error err value val result fitness cost score objective objectivevalue obj loss accuracy acc "
     "performance auc rmse mse mae regret gap fval fbest bestf bestfitness bestvalue bestcost besterror "
     "finalerror finalfitness meanerror avgerror averageerror meanfitness errorrate measure y valor resultado",
@@ -36,10 +37,29 @@ _CLOSING_ROW = re.compile(
     r"|std|sd|stdev|stddev|standarddeviation|best|worst|min|max|count|losses|ties|wtl|wlt|wintieloss|pvalue"
     r"|winstieslosses|geomean|geometricmean|summe|gesamt"
 )
+_ALSO_A_PROBLEM = {
+    "sum",
+    "sums",
+    "median",
+    "media",
+    "best",
+    "worst",
+    "min",
+    "max",
+    "count",
+    "ties",
+    "sd",
+    "win",
+}
+_PROGRESS = re.compile(
+    r"(iter|iteration|it|gen|generation|epoch|step|eval|evaluation|fe|nfe|budget|milestone|checkpoint)s?"
+)
 
 
 def clean(text: str) -> str:
     """A name without stray spaces, invisible characters or the guard against spreadsheets."""
+    if text.isascii() and text.isprintable() and "'" not in text:  # as nearly all are
+        return text.strip()
     visible = re.sub(r"[\u200b\ufeff]|\x1b\[[\d;]*m", "", text).replace("\xa0", " ")
     return unicodedata.normalize("NFC", one_line(unguard(visible.strip())).strip())
 
@@ -49,6 +69,7 @@ def squeeze(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
+@lru_cache(maxsize=4096)
 def role(header: str) -> str | None:
     """What a column of this name usually holds: a key of the table above, or None."""
     if header.strip() in ("", "#") or re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", header):
@@ -92,8 +113,33 @@ def is_closing_row(label: str) -> bool:
     """Whether the label is that of a summary when it ends a table; higher up, it may name a problem."""
     tally = re.fullmatch(r"[-+=≈−~]\s*/\s*[-+=≈−~]\s*/\s*[-+=≈−~]", label)
     qualified = re.match(r"(average|avg|mean|total)\.?[\s(]", label, re.IGNORECASE)  # "Average (D = 10)"
+    if label in ("+", "-", "−", "=", "≈", "~"):  # a row for each mark, with how often it occurs
+        return True
     return is_average_row(label) or bool(tally or qualified or _CLOSING_ROW.fullmatch(squeeze(label)))
 
 
-def suggests_maximizing(header: str) -> bool:
-    return re.search(r"accuracy|score|^acc$|^auc$|reward", squeeze(header)) is not None
+def hints_at_summary(label: str) -> bool:
+    """Whether a word in the label is typical of a summary. It takes the numbers to confirm that."""
+    hint = r"\b(rank\w*|mean|avg|ave|average|median|sum|total|overall|wins?|best|score|count)\b"
+    return is_closing_row(label) or re.search(hint, label.replace("_", " "), re.IGNORECASE) is not None
+
+
+def may_name_a_problem(label: str) -> bool:
+    """Whether the label of a summary is also a name that a function or a data set might have."""
+    return squeeze(label) in _ALSO_A_PROBLEM
+
+
+def is_progress(word: str) -> bool:
+    """Whether it counts the stages of a run."""
+    return _PROGRESS.fullmatch(squeeze(word)) is not None
+
+
+def names_problems(names: Sequence[str]) -> bool:
+    """Whether all are like F1 or Problem 2."""
+    found = [re.fullmatch(r"([^\W\d]+?)[\s_-]*\d+", name) for name in names]
+    return all(each and (each[1] in "Ff" or role(each[1]) in ("problem", "instance")) for each in found)
+
+
+def label_shapes(labels: Sequence[str]) -> list[str]:
+    """The same for F1 and F25."""
+    return re.sub(r"\d+", "#", "\n".join(labels).casefold()).split("\n") if len(labels) else []
