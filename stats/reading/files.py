@@ -12,6 +12,7 @@ from .delimited import read_delimited, read_grid
 from .grid import Grid
 from .layout import Layout
 from .sheet import Sheet
+from .tabular import is_latex, read_latex
 
 HEAD_ROWS = 30  # within which a tool's header must stand
 _HEAD_SIZE = 100_000  # characters
@@ -93,6 +94,8 @@ class ResultFile:
             from .workbooks import read_workbook
 
             sheet = read_workbook(self.name, self.grids)
+        elif is_latex(self.text):
+            sheet = read_latex(self.name, self.text, self._layout.sheet)
         elif is_arff(self.text):
             sheet = read_arff(self.name, self.text)
         else:

@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 from ..._errors import InputError
 from ..runtime import Trials
 from .files import ResultFile
+from .headers import frame_name
 from .layout import MAX_RUNS, Layout, check_size
-from .sheet import Sheet
+from .sheet import FRAME_NAME, Sheet
 from .tools.catalogue import read_output
 from .tools.output import FINAL, ToolSheet
 from .vocabulary import clean
 
 File = str | os.PathLike[str]
 Source = pd.DataFrame | File | Sequence[File]
-FRAME_NAME = "The DataFrame"
 
 
 def read_sheets(source: Source, layout: Layout) -> list[Sheet]:
@@ -71,14 +71,14 @@ def _from_frame(frame: pd.DataFrame) -> Sheet:
     if frame.empty:
         raise InputError(f"{FRAME_NAME} is empty. Give a table of results.")
     check_size(FRAME_NAME, len(frame), MAX_RUNS, "rows")
-    names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
+    names = [frame_name(name) for name in frame.columns]
     columns = [_cells(column) for _, column in frame.items()]
     index = frame.index
     if any(index.names) or not pd.api.types.is_integer_dtype(index):
         levels = [i for i, name in enumerate(index.names) if name is None or str(name) not in names]
-        names[:0] = ["" if index.names[i] is None else str(index.names[i]) for i in levels]
+        names[:0] = ["" if index.names[i] is None else frame_name(index.names[i]) for i in levels]
         columns[:0] = [_cells(pd.Series(index.get_level_values(i))) for i in levels]
-    return Sheet(FRAME_NAME, [clean(name) for name in names], columns, np.arange(1, len(frame) + 1))
+    return Sheet(FRAME_NAME, names, columns, np.arange(1, len(frame) + 1))
 
 
 def _cells(column: pd.Series) -> NDArray[np.generic]:

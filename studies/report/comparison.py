@@ -12,7 +12,7 @@ from ...stats.figures.gallery import MOST_ALGORITHMS
 from ...stats.figures.look import DEFAULT_LOOK, Look
 from ...stats.figures.ranks import ranks_by_group
 from ...stats.formatting import counted, listed
-from ...stats.reporting import outline, prose
+from ...stats.reporting import outline
 from ...stats.result import prefixed
 from ...stats.tables import Heading, Table
 from ...tuner.store import FILE_NAME
@@ -68,7 +68,7 @@ def comparison_sections(
     if standings and ranks.name != "ranks":  # the ranks of the runs, which it does not replace
         tests.insert(0, ranks)
     remarks = [*cautions, *comparison.warnings, *comparison.notes]
-    verdict = [Lead(comparison.conclusion), prose.introduction(comparison._block, comparison.dropped)]
+    verdict = [comparison.opening, Lead(comparison.conclusion)]
     groups: list[Block] = []
     for prefix, group in comparison._groups_by_prefix().items():
         details = [
