@@ -73,6 +73,12 @@ def test_no_imports_of_the_tuner_or_its_users_go_in_a_circle(unit):
     assert len(list(TopologicalSorter(imports).static_order())) > 50  # it raises on a circle
 
 
+def test_no_imports_of_the_readers_of_results_go_in_a_circle():
+    files = [file for file in SOURCES if part_of(file) == ("stats", "reading")]
+    imports = {file: set(imported_files(file)) for file in files}
+    assert len(list(TopologicalSorter(imports).static_order())) > len(files) > 15  # it raises on a circle
+
+
 @pytest.mark.parametrize(
     ("folder", "unknown_to_it"),
     [
