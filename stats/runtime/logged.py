@@ -25,7 +25,7 @@ _TARGETS = np.array([float(f"{10 ** (step % 5 / 5)!r}e{step // 5}") for step in 
 _SHOWN_TARGETS = (*(10.0**power for power in range(15, 1, -1)), *ERT_TARGETS)
 
 
-class Progress(NamedTuple):
+class RunProgress(NamedTuple):
     """The evaluations at which one run improved, its errors there, and the evaluations that it spent."""
 
     evaluations: Floats
@@ -34,7 +34,7 @@ class Progress(NamedTuple):
 
 
 def trials_from(
-    runs: Sequence[Progress], algorithm: str, suite: str, function: int, dim: int, max_evals: int
+    runs: Sequence[RunProgress], algorithm: str, suite: str, function: int, dim: int, max_evals: int
 ) -> Trials:
     budgets = np.unique(np.round(10 ** (np.arange(int(10 * math.log10(max(max_evals, 1))) + 1) / 10)))
     hits = [np.append(r.evaluations, np.inf)[np.searchsorted(-r.errors, -_TARGETS)] for r in runs]

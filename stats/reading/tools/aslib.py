@@ -31,13 +31,13 @@ class Measure(NamedTuple):
     cutoff: float | None
 
 
-class Scenario(NamedTuple):
+class AlgorithmRuns(NamedTuple):
     block: Block
     measure: Measure
     notes: list[str]
 
 
-def probe(file: ResultFile, layout: Layout) -> list[Scenario]:
+def probe(file: ResultFile, layout: Layout) -> list[AlgorithmRuns]:
     if not is_arff(file.text) or not re.search(r"(?i)@attribute\W+runstatus", file.text[:100_000]):
         return []
     sheet = read_arff(file.name, file.text)
@@ -60,10 +60,10 @@ def probe(file: ResultFile, layout: Layout) -> list[Scenario]:
     status = pd.Series(sheet.labels(columns[_STATUS])).str.lower().to_numpy(dtype=object)
     values, treatment = _with_failures(sheet, values, status, measure)
     labels = {key: sheet.labels(columns[key]) for key in _LABELS if key in columns}
-    return [Scenario(Block(file.name, labels, values, sheet.rows), measure, notes + treatment)]
+    return [AlgorithmRuns(Block(file.name, labels, values, sheet.rows), measure, notes + treatment)]
 
 
-def join(parts: Sequence[Scenario], layout: Layout) -> ToolSheet:
+def join(parts: Sequence[AlgorithmRuns], layout: Layout) -> ToolSheet:
     first = parts[0]
     for part in parts:
         if part.measure != first.measure or list(part.block.labels) != list(first.block.labels):

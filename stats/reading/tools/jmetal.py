@@ -20,13 +20,13 @@ _LABELS = {"algorithm": "algorithm", "problem": "problem", "run": "executionid"}
 _HEADER = {*_LABELS.values(), "indicatorname", "indicatorvalue"}
 
 
-class Summary(NamedTuple):
+class IndicatorSummary(NamedTuple):
     sheet: Sheet
     columns: dict[str, int]
     indicators: NDArray[np.object_]
 
 
-def probe(file: ResultFile, layout: Layout) -> list[Summary]:
+def probe(file: ResultFile, layout: Layout) -> list[IndicatorSummary]:
     names_a_column = squeeze(layout.value_column or "") in _HEADER or layout.by is not None
     if "indicator" not in file.head.lower() or describes_columns(layout) or names_a_column:
         return []
@@ -34,7 +34,7 @@ def probe(file: ResultFile, layout: Layout) -> list[Summary]:
     return [_summary(sheet) for _, sheet in tables] if len(tables) == 1 else []
 
 
-def join(parts: Sequence[Summary], layout: Layout) -> ToolSheet:
+def join(parts: Sequence[IndicatorSummary], layout: Layout) -> ToolSheet:
     source = parts[0].sheet.name if len(parts) == 1 else "The input"
     measure = choose_measure(source, (name for part in parts for name in part.indicators), layout)
     blocks = []
@@ -47,7 +47,7 @@ def join(parts: Sequence[Summary], layout: Layout) -> ToolSheet:
     return long_sheet(blocks, measure, [*notes, f"Read jMetal's summary, for the indicator {measure}."])
 
 
-def _summary(sheet: Sheet) -> Summary:
+def _summary(sheet: Sheet) -> IndicatorSummary:
     columns = {squeeze(name): j for j, name in enumerate(sheet.header)}
     if unused := [f'"{sheet.header[j]}"' for name, j in columns.items() if name and name not in _HEADER]:
         sheet.notes.append(f"{sheet.name}: set aside, and not compared: column {listed(unused, 10)}.")
@@ -58,4 +58,4 @@ def _summary(sheet: Sheet) -> Summary:
     indicators = np.array(names, dtype=object)[codes]
     for row in sheet.rows[indicators == ""][:1]:
         raise InputError(f"{sheet.name}, row {row} names no indicator. Fill it in, or delete the row.")
-    return Summary(sheet, columns, indicators)
+    return IndicatorSummary(sheet, columns, indicators)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...._errors import InputError
 from ...formatting import counted, listed
-from ...runtime.logged import LoggedTrials, Progress, trials_from
+from ...runtime.logged import LoggedTrials, RunProgress, trials_from
 from ...runtime.trials import FINAL_TARGET
 from ..layout import Layout
 from .logs import LoggedRun
@@ -172,7 +172,8 @@ def _trials(runs: Sequence[LoggedRun]) -> LoggedTrials:
         optimum = min(sign * run.best_after(math.inf) for run in own) if are_gaps else 0
         for algorithm in algorithms:
             progress = [
-                Progress(r.evaluations, sign * r.values - optimum, r.spent) for r in by_algorithm[algorithm]
+                RunProgress(r.evaluations, sign * r.values - optimum, r.spent)
+                for r in by_algorithm[algorithm]
             ]
             trials.append(trials_from(progress, algorithm, suite, number, dim, int(budgets[algorithm, dim])))
     return LoggedTrials(tuple(trials), names, are_gaps)

@@ -24,7 +24,7 @@ _SECONDS = {"nanoseconds": 1e-9, "microseconds": 1e-6, "milliseconds": 1e-3, "se
 _NOT_RECORDED = -1
 
 
-class Experiment(NamedTuple):
+class Predictions(NamedTuple):
     file: str
     labels: dict[str, str]
     measure: str
@@ -33,7 +33,7 @@ class Experiment(NamedTuple):
     time_unit: str
 
 
-def probe(file: ResultFile, layout: Layout) -> list[Experiment]:
+def probe(file: ResultFile, layout: Layout) -> list[Predictions]:
     if not (name := _NAME.fullmatch(file.path.name)):
         return []
     try:
@@ -51,10 +51,10 @@ def probe(file: ResultFile, layout: Layout) -> list[Experiment]:
         dataset, estimator = file.path.parent.name, file.path.parents[2].name
     measure = "train " * (name[1] == "train") + _SCORES.get(len(third), "score")
     labels = {"algorithm": estimator, "problem": dataset, "run": name[2]}
-    return [Experiment(file.name, labels, measure, [score, fit, predict], unit.strip().lower())]
+    return [Predictions(file.name, labels, measure, [score, fit, predict], unit.strip().lower())]
 
 
-def join(parts: Sequence[Experiment], layout: Layout) -> ToolSheet:
+def join(parts: Sequence[Predictions], layout: Layout) -> ToolSheet:
     measures = [part.measure for part in parts]
     measure = choose_measure("The input", [*measures, *(_TIMES if layout.value_column else ())], layout)
     if measure in _TIMES:
@@ -66,7 +66,7 @@ def join(parts: Sequence[Experiment], layout: Layout) -> ToolSheet:
     return long_sheet(blocks, measure, [note])
 
 
-def _unit(part: Experiment) -> float:
+def _unit(part: Predictions) -> float:
     if part.time_unit not in _SECONDS:
         raise InputError(f"{part.file}, row 1 gives no unit of time. Write one, such as MILLISECONDS.")
     return _SECONDS[part.time_unit]
