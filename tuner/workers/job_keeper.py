@@ -18,6 +18,7 @@ _PAUSE_SECONDS = 15.0  # before a further try; it doubles
 _LONGEST_PAUSE_SECONDS = 900.0
 _ASKING_SECONDS = (2.0, 60.0)  # between two questions to the queue, at first and at most
 _BLIND_SECONDS = 20.0  # the first wait for a worker if the queue cannot be asked; it doubles
+_LONGEST_BLIND_SECONDS = 10_000.0  # then a job without workers counts as a false start
 _log = logging.getLogger("racetune")
 
 
@@ -127,11 +128,12 @@ class JobKeeper:
                 self._after_false_start(place, job, now)
 
     def _try_out(self, waiting: list[tuple[_Place, _Job]], now: float) -> None:
-        """With no way to ask, cancel an overdue job: if the queue refuses, the job had ended."""
+        """With no way to ask, cancel an overdue job. It had ended if that is refused, or it left a log."""
         for place, job in waiting:
             if now - job.submitted < place.blind_seconds or job.may_have_joined:
                 continue
-            if self._commands.cancel(job.handle) is False:
+            had_ended = self._commands.cancel(job.handle) is False or self._commands.has_log(job.handle)
+            if had_ended or place.blind_seconds >= _LONGEST_BLIND_SECONDS:
                 self._after_false_start(place, job, now)
                 continue
             place.job, place.blind_seconds = None, 2 * place.blind_seconds

@@ -4,7 +4,7 @@ import re
 import shlex
 import shutil
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -74,21 +74,15 @@ class QueueCommands:
         except OSError:
             return None
 
+    def has_log(self, job: Any) -> bool:
+        return next(_logs(job), None) is not None
+
     def log_of(self, job: Any) -> str:
         """A sentence that says where to read why it ended."""
-        folder = Path(job.log_directory or ".")
-        number = re.compile(rf"(?<!\d){re.escape(job.job_id)}(?!\d)")
-        with suppress(OSError):
-            logs = [
-                path
-                for path in folder.iterdir()
-                if _LOG_SUFFIX.search(path.name) and number.search(path.name)
-            ]
-            for log in sorted(logs):  # the errors come before the output
-                if line := _last_line(log):
-                    return f'Its log is {log}, which ends with "{line}".'
+        for log, line in _logs(job):
+            return f'Its log is {log}, which ends with "{line}".'
         if job.log_directory:
-            return f"Look for its log in {folder}."
+            return f"Look for its log in {Path(job.log_directory)}."
         usual = f" in slurm-{job.job_id}.out" if self.queue == "slurm" else ""
         return f"Look for its log{usual}, or set jobqueue.{self.queue}.log-directory to keep one."
 
@@ -112,6 +106,15 @@ def _run(words: list[str]) -> subprocess.CompletedProcess[str]:
         )
     except subprocess.TimeoutExpired:
         raise OSError(f"no answer within {_COMMAND_SECONDS} s") from None
+
+
+def _logs(job: Any) -> Iterator[tuple[Path, str]]:
+    """Those that are not empty, each with its last line. The errors come before the output."""
+    number = re.compile(rf"(?<!\d){re.escape(job.job_id)}(?!\d)")
+    with suppress(OSError):
+        for path in sorted(Path(job.log_directory or ".").iterdir()):
+            if _LOG_SUFFIX.search(path.name) and number.search(path.name) and (line := _last_line(path)):
+                yield path, line
 
 
 def _last_line(log: Path) -> str:

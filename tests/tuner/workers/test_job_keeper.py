@@ -43,6 +43,9 @@ class Queue:
         was_there, job.end = self.now < job.end, min(job.end, self.now)
         return was_there
 
+    def has_log(self, job):
+        return False
+
     def log_of(self, job):
         return f"See log {job.job_id}."
 
@@ -90,6 +93,15 @@ def test_a_bad_node_stops_nothing_while_another_job_works_and_is_tried_ever_more
 def test_without_a_way_to_ask_a_long_wait_is_no_failure(caplog):
     queue = Queue(lambda n: (3000, DAY), can_list=False).run(9000, step=5)
     assert len(queue.working()) == 1 and caplog.text.count("without `squeue` on PATH") == 1
+
+
+@pytest.mark.parametrize(("leaves_a_log", "jobs"), [(True, 2), (False, 11)])
+def test_a_queue_that_accepts_any_cancellation_is_not_tried_for_ever(leaves_a_log, jobs):
+    queue = Queue(lambda n: (1, None), can_list=False)
+    queue.cancel, queue.has_log = lambda job: True, lambda job: leaves_a_log
+    with pytest.raises(WorkError, match="ended before any of its workers joined"):
+        queue.run(9 * 3600, step=10)
+    assert len(queue.jobs) == jobs
 
 
 def test_a_queue_that_is_down_for_a_while_loses_no_job_and_one_that_stays_down_stops_the_work(caplog):
@@ -178,5 +190,6 @@ def test_the_log_of_the_right_job_is_quoted(own_commands):
         Path(name).write_text("another's\n")
     assert "set jobqueue.slurm.log-directory" in QueueCommands("slurm").log_of(handle("17"))
     Path("slurm-17.out").write_bytes(b"x" * 9000 + b"\nmodule: not found\x07\r\n\n")
+    assert [QueueCommands("slurm").has_log(handle(id)) for id in ("17", "1")] == [True, False]
     said = QueueCommands("slurm").log_of(handle("17"))
     assert said == 'Its log is slurm-17.out, which ends with "module: not found".'
