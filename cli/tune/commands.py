@@ -41,7 +41,7 @@ def on_command(flags: Flags, inputs: OwnInputs, chosen: Options) -> Study:
         ),
         good_statuses=statuses,
         solved=solved,
-        memory_limit=_bytes(flags.memory_limit),
+        memory_limit=memory_bytes(flags.memory_limit),
         in_scratch=flags.in_scratch,
     )
     if statuses & SAT_STATUSES and not solved.describe() and (timed or chosen.race.cost_is_time):
@@ -52,7 +52,7 @@ def on_command(flags: Flags, inputs: OwnInputs, chosen: Options) -> Study:
     return study
 
 
-def _bytes(size: str | None) -> int | None:
+def memory_bytes(size: str | None) -> int | None:
     """A number without a unit is in megabytes."""
     if size is None:
         return None

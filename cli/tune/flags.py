@@ -150,7 +150,8 @@ class Declared:
     solved_pattern: Annotated[str | None, _value(
         "--solved-pattern", "REGEX", "Only runs whose output matches this count as solved.")] = _only(COMMAND)
     memory_limit: Annotated[str | None, _value(
-        "--memory-limit", "SIZE", "End and fail a run that uses more, such as 500M or 4G.")] = _only(COMMAND)
+        "--memory-limit", "SIZE", "End and fail a run that uses more, such as 500M or 4G.",
+    )] = _only(COMMAND, SCENARIO)
     templates: Annotated[list[str] | None, _value(
         "--template", "FILE...", "A configuration file with fields in braces, which is filled in for each "
         "run. {config} is its path.")] = _only(COMMAND)

@@ -19,9 +19,10 @@ from ...tuner.options import Options
 from ...tuner.settings import Capping, RaceSettings, positive_number
 from ...tuner.smac import is_smac_scenario, read_smac_scenario
 from ...tuner.targets.loading import Reference
+from ...tuner.targets.resources import MEGABYTE
 from ...tuner.workers import chosen_backend
 from .. import options
-from .commands import on_command
+from .commands import memory_bytes, on_command
 from .flags import SCENARIO, SUITE, Flags
 
 _UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
@@ -95,6 +96,8 @@ def _on_own_target(flags: Flags, chosen: Options) -> Study:
 
 
 def _on_scenario(flags: Flags, budget: Budget | None) -> Order:
+    if flags.memory_limit is not None:
+        raise InputError("--memory-limit applies only to SMAC's scenarios, and this one is irace's. Drop it.")
     ours = {
         "--budget": ("--max-experiments", flags.budget),
         "--time-budget": ("--max-time", flags.time_budget),
@@ -140,6 +143,7 @@ def _on_smac_scenario(flags: Flags, file: str, budget: Budget | None) -> Order:
         "--deterministic": flags.deterministic,
         "--capping": flags.capping,
         "--par": flags.par,
+        "--memory-limit": (size := memory_bytes(flags.memory_limit)) and size / MEGABYTE,
     }
     scenario = read_smac_scenario(file, flags.irace | _given(**ours), budget)
     if scenario.budget is None and not (flags.check or flags.only_test):

@@ -85,5 +85,6 @@ def _details(scenario: SmacScenario, training: Sequence[Instance]) -> dict[str, 
         "Runs in": scenario.exec_dir,
         "Instances": scenario.training and training[0].value.text + (", ..." if len(training) > 1 else ""),
         "Objective": goal + (", capped adaptively" if scenario.capping else ""),
+        "Memory": scenario.memory_limit and f"at most {scenario.memory_limit:g} MB for a run",
     }
     return {label: str(text) for label, text in details.items() if text}

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -206,3 +207,12 @@ def test_execdir_no_instances_and_other_forms_of_the_call(capfd):
     scenario(*RUNTIME, "execdir = bin", "deterministic = 1")
     run(capfd, "--check", "--aclib", "1")
     assert " ".join(calls("bin/calls")[0]) == "--instance a --cutoff 7 --seed 0 --config -mode quick -n 9"
+
+
+def test_the_memory_limit_counts_the_solver_and_a_flag_wins_over_it(capfd):
+    hog = f"{sys.executable} -S -c 'import time; held = b\"x\" * (60 << 20); time.sleep($PAUSE)'"
+    answers("SAT, 1, 0, 0, 1", after=hog.replace("$PAUSE", "60"))
+    scenario(*RUNTIME, "memory-limit = 30")
+    assert "went over the memory limit of 30 MB" in run(capfd, "--check", status=1)
+    answers("SAT, 1, 0, 0, 1", after=hog.replace("$PAUSE", "0.1"))
+    assert "at most 1024 MB" in run(capfd, "--check", "--memory-limit", "1G")

@@ -18,6 +18,7 @@ _SPELLINGS = {
     "multi_objectives": "",
     "cutoff_time": "cutoff algo_cutoff_time target_run_cputime_limit",
     "cutoff_length": "algo_cutoff_length",
+    "memory_limit": "",
     "runcount_limit": "number_of_runs_limit num_runs_limit total_num_runs_limit ta_run_limit",
     "wallclock_limit": "runtime_limit",
     "tuner_timeout": "algo_runs_timelimit cputime_limit tunertime_limit",
@@ -31,7 +32,6 @@ _SPELLINGS = {
 }
 _INSTEAD = {
     "feature_file feature_fn instance_feature_file": "The search uses no features of instances.",
-    "memory_limit": "The wrapper must limit its own memory.",
     "cost_for_crash transform_crashed_quality_value": "A crashed run ranks below all others on its instance.",
     "initial_incumbent": "The default always starts; --configurations-file adds others.",
     "abort_on_crash abort_on_first_run_crash": "--on-error stop ends the tuning at the first failed run.",
@@ -51,6 +51,7 @@ FLAG_KEYS = {
     "--test-instances-dir": "test_instance_file",
     "--par": "par_factor",
     "--bound-max": "cutoff_time",
+    "--memory-limit": "memory_limit",
     "--max-experiments": "runcount_limit",
     "--max-time": "tuner_timeout",
     "--deterministic": "deterministic",

@@ -1,6 +1,7 @@
 """Joins flags, a scenario file and defaults, in that order of priority, into one checked scenario."""
 
 import math
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -50,6 +51,7 @@ class SmacScenario:
     penalty: float  # a run that times out costs this many times its cutoff
     cutoff: float | None
     cutoff_length: int
+    memory_limit: float | None  # in megabytes
     capping: bool
     budget: Budget | None
 
@@ -103,6 +105,7 @@ def read_smac_scenario(
         penalty=_penalty(values, objective),
         cutoff=cutoff,
         cutoff_length=_cutoff_length(values.get("cutoff_length")),
+        memory_limit=_memory_limit(values.get("memory_limit")),
         capping=_capping(values.get("adaptive_capping"), objective),
         budget=budget or _budget(values),
         deterministic=truth("deterministic"),
@@ -158,6 +161,13 @@ def _cutoff_length(value: ScenarioValue | None) -> int:
     if value is None or value.text.lower() == "max" or as_number(value.text) == math.inf:
         return NO_LIMIT
     return value.whole(-1)
+
+
+def _memory_limit(value: ScenarioValue | None) -> float | None:
+    if value and os.name == "nt":
+        value.warn_ignored("Memory cannot be measured on Windows.")
+        return None
+    return _limit(value)
 
 
 def _budget(values: _Values) -> Budget | None:

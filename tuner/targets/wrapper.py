@@ -16,6 +16,7 @@ from ..space.base import shown
 from .changes.commands import command_dependencies
 from .files import full_paths, is_file, portable, program_digests, program_files
 from .programs import Programs
+from .resources import MEGABYTE, Limits
 
 # A wrapper keeps to its cutoff, which is CPU time. One that hangs is killed, after as long as SMAC 2 waits.
 _PATIENCE = 10  # times the cutoff
@@ -45,7 +46,8 @@ class WrapperTarget(Target):
             "quotes": scenario.quotes_values,
             "aclib": scenario.aclib,
             "timeout": timeout,
-        }
+        } | ({"memory limit": scenario.memory_limit} if scenario.memory_limit else {})
+        self._limits = Limits(memory=scenario.memory_limit * MEGABYTE) if scenario.memory_limit else None
 
     def identity(self) -> dict[str, Any]:
         return self._identity
@@ -61,10 +63,10 @@ class WrapperTarget(Target):
         cutoff = told_cutoff(self._scenario, run)
         limit = self._timeout or (cutoff and max(_PATIENCE * cutoff, _LEAST_PATIENCE))
         call = wrapper_call(self._scenario, self._space, run)
-        execution = self._programs.run(call, stop, limit, RESULT_LINE)
+        execution = self._programs.run(call, stop, limit, RESULT_LINE, limits=self._limits)
         line = execution.stdout.last_match()
         # Wrappers pass on their solver's exit status, such as 10 or 20, so only the line counts.
-        if execution.failure and (execution.overran or line is None):
+        if execution.failure and (execution.overran or execution.is_out_of_memory or line is None):
             return execution.failed(execution.failure)
         try:
             answer = read_answer(line)
