@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..._errors import InputError
 from ...tuner import irace
+from ...tuner.irace.arguments import aclib_argument_text
 from ...tuner.job import Job
 from ...tuner.options import Options
 from ...tuner.runs import Instance
@@ -66,7 +67,7 @@ def scenario_study(
     return replace(
         study,
         validation=validation,
-        arguments=partial(irace.argument_text, space),
+        arguments=partial(aclib_argument_text if scenario.aclib else irace.argument_text, space),
         details=_details(scenario, job),
     )
 

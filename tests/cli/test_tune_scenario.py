@@ -214,6 +214,16 @@ def test_aclib(capfd):
     assert re.fullmatch(r"--cutoff 30 --instance [a-e] --seed \d+ --config -n \d", " ".join(calls()[0]))
 
 
+def test_aclib_with_a_pcs_file(capfd):
+    Path("parameters.txt").write_text("@1:n-x [1, 3] [2]i\n")
+    result = 'Result of this algorithm run: {\\"status\\": \\"SUCCESS\\", \\"cost\\": $7}'
+    script("target-runner", f'{NOTE}echo "{result}"')
+    scenario("aclib = 1")
+    assert tuned(capfd)["elites"][0]["arguments"] == "-@1:n-x 1"
+    assert calls()[0][4:] == ["--config", "-@1:n-x", "2"]
+    assert main(["--memory-limit", "1G"], "tune") == 2
+
+
 def test_an_evaluator_scores_finished_runs_among_their_rivals(capfd):
     script("target-runner", 'echo "$5" > "result-$1-$2-$3"')
     rivals_ran = 'id=$1 at=$2-$3; shift 5; for rival; do [ -f "result-$rival-$at" ] || exit 1; done; '

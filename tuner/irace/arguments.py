@@ -25,6 +25,11 @@ def argument_text(space: Space, config: Mapping[str, Value]) -> str:
     return " ".join(parameter.switch + _text(parameter, config[parameter.name]) for parameter in active)
 
 
+def aclib_argument_text(space: Space, config: Mapping[str, Value]) -> str:
+    """In AClib's protocol, a switch gets a dash before it and a blank after it."""
+    return " ".join(f"-{p.switch} {_text(p, config[p.name])}" for p in space if p.name in config)
+
+
 def _text(parameter: Parameter, value: Value) -> str:
     has_twin = isinstance(parameter, Categorical | Ordinal) and parameter.has_equal_values
     return parameter.text(value) if has_twin else config_text(value)

@@ -5,7 +5,7 @@ import shlex
 
 from ..runs import Run
 from ..space import Space
-from .arguments import argument_text, config_text, number_text, split_words
+from .arguments import aclib_argument_text, argument_text, number_text, split_words
 from .instances import ScenarioInstance
 from .options import Scenario
 
@@ -32,9 +32,7 @@ def runner_call(scenario: Scenario, space: Space, run: Run) -> list[str]:
     template = scenario.target_cmdline
     if scenario.aclib:
         template = f"--cutoff {bound} {_ACLIB}" if bound else _ACLIB
-        fields["targetRunnerArgs"] = " ".join(
-            f"-{p.switch} {config_text(config[p.name])}" for p in space if p.name in config
-        )
+        fields["targetRunnerArgs"] = aclib_argument_text(space, config)
     if scenario.target_runner_launcher and "{targetRunner}" not in template:
         template = scenario.target_runner_launcher_args.replace("{targetRunnerArgs}", template)
     whole = fields | {"instance": instance.text, "targetRunner": str(scenario.target_runner)}

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -31,6 +31,8 @@ class Setup:
             digits=scenario.digits if "digits" in scenario.given else None,
             usual_digits=None if scenario.aclib else scenario.digits,
         )
+        if scenario.aclib and not declared.has_own_switches:  # the protocol puts the dash before them
+            declared.parameters = [replace(each, switch=each.name) for each in declared.parameters]
         return declared.build(Space)
 
     @cached_property

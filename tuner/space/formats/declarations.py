@@ -20,6 +20,7 @@ class Declarations:
     forbidden: list[str] = field(default_factory=list)
     places: dict[str, str] = field(default_factory=dict)  # by parameter name
     rule_places: dict[str, str] = field(default_factory=dict)
+    has_own_switches: bool = False  # whether the file gives them, as irace's does
 
     def declare(self, parameter: Parameter, where: str) -> None:
         self.parameters.append(parameter)

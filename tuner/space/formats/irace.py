@@ -49,7 +49,7 @@ def read_irace_parameters(
 
 def _read_sections(path: FilePath, text: str) -> tuple[Declarations, int | None]:
     """The file's declarations, and the digits that it sets under [global]."""
-    declared = Declarations(path)
+    declared = Declarations(path, has_own_switches=True)
     digits = None
     section = None
     for number, whole_line in lines_of(text, path):
