@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...stats.formatting import counted
 from ...stats.tables import Cell
 from ...tuner.sensitivity.frames import is_dependent
-from ...tuner.space import Integer, Parameter, Real, Value
+from ...tuner.space import Integer, Parameter, Real, Space, Value
 from ...tuner.space.base import value_text
 
 
@@ -47,11 +47,12 @@ def domain(parameter: Parameter) -> str:
     return f"{text}; if {parameter.condition}" if parameter.condition else text
 
 
-def change(names: Sequence[str], old: Value, new: Value) -> str:
+def change(space: Space, names: Sequence[str], old: Value, new: Value) -> str:
     """A step of an ablation."""
     if len(names) == 1:
-        digits = next((n for n in range(3, 7) if brief(old, n) != brief(new, n)), 6)
-        return f"{names[0]}: {brief(old, digits)} → {brief(new, digits)}"
+        texts = [[brief_in(space[names[0]], value, digits) for value in (old, new)] for digits in range(3, 7)]
+        before, after = next((pair for pair in texts if pair[0] != pair[1]), texts[-1])
+        return f"{names[0]}: {before} → {after}"
     return f"the other {counted(len(names), 'change')}"
 
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ....stats.figures.canvas import canvas, label
 from ....stats.ranking import Floats
 from ....tuner.space import Categorical, Space
-from ..values import brief, title
+from ..values import brief_in, title
 from .scales import BLUE, GREY, ORANGE, PALE, ROW, SMALL, TUNED, legend, name_rows, panels, short
 
 _MOST_NAMED = 50
@@ -86,7 +86,7 @@ def plot_sweeps(space: Space, sweeps: pd.DataFrame) -> Axes:
             axes.axhline((len(x) + 1) / 2, color=GREY, linewidth=0.5, linestyle="--")
             for column, look in (("worse", worse | {"zorder": 6}), ("tuned", TUNED)):
                 axes.plot(x[own[column]], ranks[own[column]], **look)
-            texts = [short(brief(value), 12) for value in own["value"]]
+            texts = [short(brief_in(space[name], value), 12) for value in own["value"]]
             crowded = len(texts) * (max(map(len, texts)) + 1) > (31 if len(names) > 1 else 60)
             axes.set_xticks(x, texts, rotation=90 * crowded, size=SMALL)
             axes.set_xlabel(short(title(space[name]), 26), labelpad=2)

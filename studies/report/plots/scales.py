@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from ....stats.figures.canvas import FONT_SIZE, canvas, label, root_figure
 from ....tuner.sensitivity.frames import is_dependent
 from ....tuner.space import Categorical, Integer, Parameter, Real
-from ..values import brief, brief_in
+from ..values import brief_in
 
 BLUE, PALE, ORANGE, GREEN, GREY = "#1f5fa8", "#c5d9f0", "#c75b12", "#8fcf9b", "#8a929c"
 TUNED: dict[str, Any] = {"marker": "*", "markersize": 8, "color": ORANGE, "linestyle": "", "label": "tuned"}
@@ -106,7 +106,9 @@ def name_ranges(axes: Axes, parameters: Sequence[Parameter]) -> None:
     for row, parameter in enumerate(parameters):
         ends = ["lower", "upper"] if is_dependent(parameter) else [parameter.from_unit(u) for u in (0, 1)]
         for value, x, side in zip(ends, (-0.03, 1.03), ("right", "left"), strict=True):
-            text = axes.text(x, row, short(brief(value), 8), ha=side, va="center", size=SMALL, color="0.35")
+            text = axes.text(
+                x, row, short(brief_in(parameter, value), 8), ha=side, va="center", size=SMALL, color="0.35"
+            )
             text.set_in_layout(False)
 
 

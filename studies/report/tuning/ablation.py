@@ -35,7 +35,7 @@ def estimated_section(tuning: TuningResult) -> Section:
     if path["low"].iloc[-1] <= 0:
         text = f"The model cannot tell the winner from {source_name(tuning)}, so it has no gain to explain."
         return Section(title, [text], "estimated")
-    steps, gains = _steps(path), path["gain"].to_numpy()[1:]
+    steps, gains = _steps(tuning, path), path["gain"].to_numpy()[1:]
     blocks: list[Block] = [
         f"By estimate, {_most_of_the_gain(tuning, path, gains / gains[-1])}",
         *_moved(tuning),
@@ -47,7 +47,7 @@ def estimated_section(tuning: TuningResult) -> Section:
     if len(steps) > _MOST_STEPS:
         rows = np.append(rows[: _MOST_STEPS - 1], rows[-1])
         rest = [name for names in path["parameters"].iloc[_MOST_STEPS:] for name in names]
-        shown = [*steps[: _MOST_STEPS - 1], change(rest, None, None)]
+        shown = [*steps[: _MOST_STEPS - 1], change(tuning.space, rest, None, None)]
         clear = [*clear[: _MOST_STEPS - 1], any(clear[_MOST_STEPS - 1 :])]
     interval = path[["low", "high"]].to_numpy(float)[1:]
     table = Table(
@@ -71,7 +71,7 @@ def measured_section(tuning: TuningResult) -> Section:
     if measurement is None or measurement.ablation.empty:
         return Section("", [])
     path = measurement.ablation
-    steps, shares, clear = _steps(path), path["gain"].to_numpy()[1:], path["p_adjusted"] < ALPHA
+    steps, shares, clear = _steps(tuning, path), path["gain"].to_numpy()[1:], path["p_adjusted"] < ALPHA
     blocks: list[Block] = [
         f"The tuned settings are not significantly better than {source_name(tuning)} in these runs, so there "
         "is no gain to explain."
@@ -107,7 +107,9 @@ def time_out_note(tuning: TuningResult) -> str:
 def _measured_table(tuning: TuningResult, measurement: Measurement) -> Table:
     path = measurement.ablation
     rows = []
-    for step, row in zip([f"({source_name(tuning)})", *_steps(path)], path.to_dict("records"), strict=True):
+    for step, row in zip(
+        [f"({source_name(tuning)})", *_steps(tuning, path)], path.to_dict("records"), strict=True
+    ):
         test = [
             number(row["r_plus"]),
             number(row["r_minus"]),
@@ -134,8 +136,8 @@ def _measured_table(tuning: TuningResult, measurement: Measurement) -> Table:
     )
 
 
-def _steps(path: pd.DataFrame) -> list[str]:
-    return [change(*row) for row in path[["parameters", "old", "new"]].to_numpy()[1:]]
+def _steps(tuning: TuningResult, path: pd.DataFrame) -> list[str]:
+    return [change(tuning.space, *row) for row in path[["parameters", "old", "new"]].to_numpy()[1:]]
 
 
 def _most_of_the_gain(tuning: TuningResult, path: pd.DataFrame, shares: Floats) -> str:

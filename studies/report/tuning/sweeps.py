@@ -5,12 +5,13 @@ from functools import partial
 from ....stats.formatting import counted, listed
 from ....stats.tables import Cell, Table, number, p_value
 from ....tuner.sensitivity.measurement import ALPHA, Measurement
+from ....tuner.space import Space
 from ...tuning.result import TuningResult
-from ...tuning.summary import value_cell
+from ...tuning.summary import parameter_cell
 from ..page import Block, Caution, Figure, Folded, Section
 from ..plots.gains import plot_sweeps
 from ..plots.scales import PANELS, batches
-from ..values import brief
+from ..values import brief_in
 from .ablation import mean_cost, time_out_note
 
 
@@ -31,7 +32,7 @@ def section(tuning: TuningResult) -> Section:
         blocks.append(
             Caution(f"Another value is significantly better than the tuned one for {listed(beaten)}.")
         )
-    blocks.append(_friedman_table(measurement))
+    blocks.append(_friedman_table(tuning.space, measurement))
     for count, group in enumerate(batches(names, PANELS), 1):
         blocks.append(
             Figure(
@@ -43,15 +44,21 @@ def section(tuning: TuningResult) -> Section:
         )
     return Section(
         "Sweeps",
-        [*blocks, Folded("Holm's test for each value", [_holm_table(measurement, time_out_note(tuning))])],
+        [
+            *blocks,
+            Folded(
+                "Holm's test for each value", [_holm_table(tuning.space, measurement, time_out_note(tuning))]
+            ),
+        ],
         "measured",
     )
 
 
-def _friedman_table(measurement: Measurement) -> Table:
+def _friedman_table(space: Space, measurement: Measurement) -> Table:
     rows = []
     for test in measurement.sweep_tests.to_dict("records"):
         own = measurement.sweeps.loc[measurement.sweeps["parameter"] == test["parameter"]]
+        worse = [brief_in(space[test["parameter"]], value) for value in own.loc[own["worse"], "value"]]
         rows.append(
             [
                 test["parameter"],
@@ -59,7 +66,7 @@ def _friedman_table(measurement: Measurement) -> Table:
                 p_value(test["p"]),
                 p_value(test["p_adjusted"], bold=test["matters"]),
                 p_value(p) if (p := test["iman_davenport_p"]) == p else Cell("same order", ""),
-                ", ".join(map(brief, own.loc[own["worse"], "value"])) or "none",
+                ", ".join(worse) or "none",
             ]
         )
     blocks = counted(measurement.blocks, "instance" if measurement.by_instance else "run")
@@ -73,7 +80,7 @@ def _friedman_table(measurement: Measurement) -> Table:
     )
 
 
-def _holm_table(measurement: Measurement, note: str) -> Table:
+def _holm_table(space: Space, measurement: Measurement, note: str) -> Table:
     rows = []
     for row in measurement.sweeps.to_dict("records"):
         is_control = row["p_adjusted"] != row["p_adjusted"]
@@ -81,7 +88,7 @@ def _holm_table(measurement: Measurement, note: str) -> Table:
         rows.append(
             [
                 row["parameter"],
-                value_cell({"value": row["value"]}, "value"),
+                parameter_cell({row["parameter"]: row["value"]}, space[row["parameter"]]),
                 "tuned" if row["tuned"] else "",
                 mean_cost(row["mean_cost"], row["failures"]),
                 number(row["mean_rank"], ".2f"),

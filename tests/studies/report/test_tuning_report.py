@@ -6,7 +6,11 @@ import pytest
 
 from racetune import Categorical, InputError, Integer, Real, Space, tune
 from racetune.cli.main import main
+from racetune.stats.tables import Table
 from racetune.studies.report import writing
+from racetune.studies.report.plots.gains import plot_sweeps
+from racetune.studies.report.tuning import sweeps
+from racetune.studies.report.values import change
 from support import program
 from tuning_kit import noise
 
@@ -165,3 +169,14 @@ def test_a_report_that_fails_never_harms_the_result(tmp_path, monkeypatch, caplo
 def test_without_a_folder_a_report_needs_one_named():
     with pytest.raises(InputError, match="no output folder"):
         tuned(slope, PLANE, None, 40).write_report()
+
+
+def test_labels_tell_1_from_1_point_0():
+    space = Space([Categorical("f", [1, 1.0], default=1)])
+    tuning = tuned(lambda config: float(type(config["f"]) is int), space, None, budget=30)
+    tuning.measure(60)
+    tables = [block for block in sweeps.section(tuning).blocks if isinstance(block, Table)]
+    assert tables[0].rows[0][-1].text == "1" and change(space, ["f"], 1, 1.0) == "f: 1 → 1.0"
+    axes = plot_sweeps(space, tuning.measurement.sweeps)
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["1", "1.0"]
+    plt.close("all")
