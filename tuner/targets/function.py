@@ -26,7 +26,7 @@ from .instances import NO_INSTANCE, TEST, literal, usual_name
 from .loading import LoadedOnArrival, Reference
 from .pickling import pickled
 from .programs import command_text
-from .signatures import Binding
+from .signatures import Binding, doubtful_places
 from .tail import stored
 
 _IN_THIS_PROCESS = "use workers=1 without a time-out, which runs it in this process"
@@ -230,4 +230,12 @@ def _binding(function: Any, name: str, cutoff: float | None, instances: Sequence
     for role in ("config", *["instance"] * has_instances):
         if role not in binding.roles:
             _log.warning("%s has no parameter named %s, so no run learns which one it is for.", name, role)
+    for parameter, role in doubtful_places(function, binding):
+        _log.warning(
+            "The parameter %s of %s gets the %s, because of its position. If that is not meant, name the "
+            "parameters instance and seed, or move it behind a *.",
+            parameter,
+            name,
+            role,
+        )
     return binding

@@ -11,8 +11,10 @@ DECIMAL_MARKS = (".", ",")
 
 _MINUS = "\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d"  # the true sign, and dashes that stand for it
 _ONLY_GROUPING = "'\u2019_\u00a0\u2009\u202f"  # between digits these never part two numbers
-_PLAIN = str.maketrans(dict.fromkeys(_MINUS, "-") | dict.fromkeys(_ONLY_GROUPING + " ") | {"d": "e"})
-_ODD_SIGN = re.compile(rf"(?:[{_MINUS}\u2014\u2015\u207b\u208b\u2796\ufffd]|\u2212 +)$")
+_PLAIN = str.maketrans(
+    dict.fromkeys(_MINUS, "-") | dict.fromkeys(_ONLY_GROUPING + " ") | {"d": "e", "∞": "inf"}
+)
+_ODD_SIGN = re.compile(rf"(?:[{_MINUS}\u2014\u2015\u207b\u208b\u2796\ufffd]|\u2212 +|[-\u2212][$€£¥])$")
 _LONGEST = 400  # characters round a number that can belong to it
 
 
@@ -20,7 +22,7 @@ def _pattern(point: str, grouping: str) -> re.Pattern[str]:
     """NaN counts as a number, or an earlier one would pass for the cost. Fortran writes D for E."""
     sign, mark = rf"[-+{_MINUS}]?", re.escape(point)
     whole = rf"(?:[1-9]\d{{0,2}}(?:[{grouping}]\d\d(?=[{grouping}]))*(?:[{grouping}]\d{{3}})+(?!\d)|\d+)"
-    number = rf"(?:{whole}{mark}?\d*|{mark}\d+)(?:[ed]{sign}\d+)?|(?:nan|inf|infinity)\b"
+    number = rf"(?:{whole}{mark}?\d*|{mark}\d+)(?:[ed]{sign}\d+)?|(?:nan|inf|infinity)\b|∞"
     return re.compile(rf"(?<![\w{mark}]){sign}(?:{number})", re.IGNORECASE)
 
 

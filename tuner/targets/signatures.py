@@ -1,7 +1,8 @@
 """Which parameter of a user's function gets which part of a run. It needs only the standard library."""
 
 import inspect
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from inspect import Parameter
 from typing import Any, NamedTuple, Self
@@ -11,6 +12,10 @@ from ..._errors import InputError
 USUAL = ("config", "instance", "seed")
 _POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+_SOUNDS_LIKE = {
+    "instance": re.compile("inst|problem|dataset|fold", re.IGNORECASE),
+    "seed": re.compile("seed|rng|random", re.IGNORECASE),
+}
 
 
 class Binding(NamedTuple):
@@ -80,6 +85,17 @@ class Binding(NamedTuple):
         """The arguments as they are written in a call."""
         positions, keywords = self.arguments(values)
         return ", ".join([*map(str, positions), *(f"{name}={value}" for name, value in keywords.items())])
+
+
+def doubtful_places(function: Callable[..., Any], binding: Binding) -> Iterator[tuple[str, str]]:
+    """Parameters that get a role by their position against their name or default, each with that role."""
+    parameters = signature.parameters.values() if (signature := _signature(function)) else ()
+    for parameter, role in zip(parameters, binding.positions, strict=False):
+        if parameter.kind in _POSITIONAL and role in _SOUNDS_LIKE:
+            sounds = {each for each, words in _SOUNDS_LIKE.items() if words.search(parameter.name)}
+            is_option = _has_default(parameter) and parameter.default is not None and len(parameter.name) > 1
+            if role not in sounds and (sounds or is_option):
+                yield parameter.name, role
 
 
 def _signature(function: Callable[..., Any]) -> inspect.Signature | None:

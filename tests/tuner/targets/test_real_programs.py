@@ -95,6 +95,16 @@ def test_any_name_of_a_parameter_is_a_field():
     assert template.contents({"var-decay": 0.5}, {}) == {"c.ini": b"0.5 {var-decay} {a-b}"}
 
 
+def test_a_slip_in_such_a_name_is_refused():
+    space = Space([Real("var-decay", 0, 1), Real("@1:loops", 0, 1)])
+    for slip, name in [("var-dekay", "var-decay"), ("@1:loop", "@1:loops")]:
+        with pytest.raises(InputError, match=f'Did you mean "{name}"'):
+            Template(f"solver --x={{{slip}}} {{parameters}}", space)
+    template = Template("solver {{var-dekay}} {1:2} {{1:2}} {var-decay},{@1:loops}", space)
+    words = template.arguments({"var-decay": 0.5, "@1:loops": 0.25})
+    assert words == ["solver", "{var-dekay}", "{1:2}", "{{1:2}}", "0.5,0.25"]
+
+
 def test_json_stays_valid_without_its_last_line():
     Path("c.json").write_text('{\n  "m": "{m}",\n  "x": {x}\n}')
     assert json.loads(FileTemplate("c.json").content({"m": ", }"})) == {"m": ", }"}

@@ -122,3 +122,18 @@ def test_a_dict_may_report_an_error_and_its_other_keys_are_named(caplog):
 def test_a_second_value_that_nothing_uses_is_pointed_out_once(options, notices, caplog):
     tune(lambda config, bound: (config["x"], 10 - 9 * config["x"]), SPACE, workers=1, **options)
     assert caplog.text.count("only recorded. There is one objective") == notices
+
+
+@pytest.mark.parametrize(
+    ("function", "doubted"),
+    [
+        (lambda params, rng_seed, problem: 0, [("rng_seed", "instance"), ("problem", "seed")]),
+        (lambda config, budget=25, seed=0: 0, [("budget", "instance")]),
+        (lambda config, dataset="iris", random_state=0, budget=25: 0, []),
+        (lambda c, i=1, s=0: 0, []),
+        (lambda config, seed, instance: 0, []),
+    ],
+)
+def test_a_position_that_contradicts_the_name_is_pointed_out(function, doubted, caplog):
+    FunctionTarget(function, own_instances([1]), workers=1)
+    assert [(record.args[0], record.args[2]) for record in caplog.records] == doubted
