@@ -88,6 +88,7 @@ class Dependencies(NamedTuple):
     arguments: Sequence[str] = ()  # words that may name files
     function: object = None
     instances: Mapping[str, Any] | None = None  # the values by key, where the target holds them
+    folder: Path | None = None  # where the programs start, if not in the working directory
 
 
 class Stop:

@@ -136,11 +136,7 @@ def store_of(
     job: Job, folder: Path | None, patience: float = 0, setup: dict[str, Any] | None = None
 ) -> AbstractContextManager[Store]:
     """`setup` replaces that of the tuning."""
-
-    def edits(store: Store) -> list[str]:
-        return watch.differences(store) if (watch := _watch(job, folder)) else []
-
-    return open_store(folder, setup or job.setup(), job.options.harmless, patience, edits)
+    return open_store(folder, setup or job.setup(), job.options.harmless, patience, _watch(job, folder))
 
 
 @contextmanager

@@ -112,6 +112,11 @@ def race(number: int) -> Note[RaceRecord]:
     return Note(f"race/{number}", _race, _plain_race)
 
 
+def dependencies_of(optimiser: str) -> Note[dict[str, Any]]:
+    """Of one of a benchmark's optimisers, named by its identity."""
+    return Note(f"dependencies/{optimiser}", _same)
+
+
 # The set-up is written and compared whole, as plain values. The next two are ways to read it.
 SETUP = Note[dict[str, Any]]("setup", _same)
 PURPOSE = Note[Purpose]("setup", lambda kept: Purpose(kept["job"], kept.get("seed"), kept.get("target", {})))

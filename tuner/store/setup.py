@@ -1,9 +1,9 @@
 """Keeps the results of different set-ups apart."""
 
 import json
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from ..._errors import InputError
 from ...stats.formatting import listed
@@ -12,9 +12,16 @@ from .schema import format_of, migrate
 from .store import Store
 
 Setup = dict[str, Any]
-Edits = Callable[[Store], list[str]]  # names the changes of a target that its identity may not show
 
 _MOST_EDITS = 4
+
+
+class Edits(Protocol):
+    """Knows more of a target than its identity shows."""
+
+    def differences(self, store: Store) -> list[str]: ...
+
+    def knows_function(self, store: Store) -> bool: ...
 
 
 def claim(
@@ -33,7 +40,13 @@ def claim(
         changed = [
             part for part in setup | stored if part not in harmless and setup.get(part) != stored.get(part)
         ]
-        edited = edits(store) if edits and "target" not in harmless and changed in ([], ["target"]) else []
+        edited: list[str] = []
+        if edits and "target" not in harmless and changed in ([], ["target"]):
+            edited = edits.differences(store)
+            # A function's hash also takes in random generators, the clock and the working directory.
+            unhashed = [each["target"] | {"source": None} for each in (setup, stored)] if changed else []
+            if unhashed and unhashed[0] == unhashed[1] and edits.knows_function(store):
+                changed = []
         if changed or edited:
             raise InputError(_refusal(folder, changed, stored, setup, edited))
     migrate(store.connection)

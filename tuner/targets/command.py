@@ -88,7 +88,9 @@ class CommandTarget(Target):
         return self._identity
 
     def dependencies(self) -> Dependencies:
-        return command_dependencies(self._template.words, self._folder, self._template.variables.values())
+        template = self._template
+        others = [*template.variables.values(), *(line for file in template.files for line in file.lines)]
+        return command_dependencies(template.words, self._folder, others)
 
     def needs(self, instance: Instance) -> list[str]:
         return [*self._needs, *full_paths([instance.value], self._folder)]

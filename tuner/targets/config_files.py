@@ -44,23 +44,21 @@ class FileTemplate:
         if "\0" in text:
             raise InputError(f"The template {given} is not text. Save it as UTF-8.")
         self._mark = "\ufeff" * text.startswith("\ufeff")
-        self._lines = [
-            (line, self._syntax.names_in(line)) for line in _LINE.findall(text.removeprefix(self._mark))
-        ]
-        if sum(len(names) for _, names in self._lines) > MAX_FIELDS:
+        self.lines: list[str] = _LINE.findall(text.removeprefix(self._mark))
+        if len(self._syntax.names_in(text)) > MAX_FIELDS:
             raise InputError(
                 f"The template {given} has more than {MAX_FIELDS:,} fields. Is it the right file?"
             )
 
     def fields_by_line(self) -> Iterator[tuple[str, list[str]]]:
         """Each line that has fields, as errors name it."""
-        for number, (_, names) in enumerate(self._lines, 1):
-            if names:
+        for number, line in enumerate(self.lines, 1):
+            if names := self._syntax.names_in(line):
                 yield f"{self.source}, line {number}", names
 
     def content(self, values: Mapping[str, str]) -> bytes:
         """A line that names an inactive parameter is left out."""
-        lines = [self._syntax.filled(line, values, self._escaped) for line, _ in self._lines]
+        lines = [self._syntax.filled(line, values, self._escaped) for line in self.lines]
         text = "".join(filter(None, lines))
         if self._format == ".json" and None in lines:  # the line before may now end its object
             text = re.sub(r",([ \t]*[\r\n]\s*[}\]])", r"\1", text)

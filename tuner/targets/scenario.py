@@ -9,6 +9,7 @@ from ..irace.calls import evaluator_call, runner_call
 from ..irace.outputs import ACLIB_RESULT, Report, Unreadable, read_aclib_report, read_report
 from ..runs import Dependencies, Instance, Result, Run, Stop, Target
 from ..space import Space
+from .changes.commands import command_dependencies
 from .files import full_paths, portable, program_digests, program_files
 from .programs import Execution, Programs, command_text
 
@@ -25,7 +26,7 @@ class ScenarioTarget(Target):
         programs = (scenario.target_runner, scenario.target_runner_launcher, scenario.target_evaluator)
         files = program_files(list(filter(None, programs)), split_words(template), scenario.exec_dir)
         self._needs = [*full_paths(files, scenario.exec_dir), str(scenario.exec_dir)]
-        self._dependencies = Dependencies(scenario.folder.absolute(), [file.absolute() for file in files])
+        self._words = [*map(str, filter(None, programs)), *split_words(template)]
         self._identity = {
             "runner": scenario.target_runner.name,
             "files": program_digests(list(filter(None, programs)), split_words(template), scenario.exec_dir),
@@ -37,7 +38,8 @@ class ScenarioTarget(Target):
         return self._identity
 
     def dependencies(self) -> Dependencies:
-        return self._dependencies
+        found = command_dependencies(self._words, self._scenario.exec_dir)
+        return found._replace(home=self._scenario.folder.absolute())
 
     def needs(self, instance: Instance) -> list[str]:
         return [*self._needs, *full_paths(instance.value.words, self._scenario.exec_dir)]

@@ -9,6 +9,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+from collections import deque
 from contextlib import closing
 from pathlib import Path
 
@@ -17,6 +18,7 @@ import pytest
 from process_kit import posix_only, script
 from racetune import Categorical, InputError, Real, Space, tune
 from racetune.cli.main import main
+from support import program
 
 pytestmark = posix_only
 
@@ -51,6 +53,7 @@ USE = "def target(c, i, s): return (c['x'] - {}) ** 2\n"
 LAZY = "def target(c, i, s):\n    from helper import f\n    return f(c['x'])\n"
 SETTER = "class T:\n    def configure(self, g): self.g = g\n    def __call__(self, c, i, s): return self.g\n"
 ARGUMENT = "float(__import__('sys').argv[1])"
+CELL = "exec(compile(open('cell').read(), '<cell>', 'exec'))\n"
 
 # The first file is the one that is edited, from 0.2 to 0.8. So is the script's argument.
 EDITS = {
@@ -128,6 +131,43 @@ EDITS = {
             "def target(c, i, s):\n    state['calls'] += 1\n    return c['x'] * state['goal']\n"
         },
         "state['goal'] has changed",
+    ),
+    "a module that is passed round": (
+        {
+            "helper.py": f"goal = {ARGUMENT}",
+            "main.py": "import helper\ndef aim(module): return module.goal\n" + USE.format("aim(helper)"),
+        },
+        "helper.goal has changed",
+    ),
+    "a module's name that is looked up": (
+        {
+            "helper.py": f"goal_1 = {ARGUMENT}",
+            "main.py": "import helper\n" + USE.format("getattr(helper, 'goal_' + '1'[:s])"),
+        },
+        "helper.goal_1 has changed",
+    ),
+    "a cell's name that is looked up": (
+        {"cell": "def f_1(): return 0.2\n" + USE.format("globals()['f_' + '1'[:s]]()"), "main.py": CELL},
+        "the code of f_1 has changed",
+    ),
+    "a cell's class inside the function": (
+        {"cell": "G = 0.2\ndef target(c, i, s):\n    class L: g = G\n    return L.g\n", "main.py": CELL},
+        "G has changed",
+    ),
+    "a file that was cached beforehand": (
+        {
+            "a.txt": "0.2",
+            "main.py": "import functools\n@functools.cache\ndef load(): return float(open('a.txt').read())\n"
+            "load()\n" + USE.format("load()"),
+        },
+        "a.txt was edited",
+    ),
+    "a file that is held open": (
+        {
+            "a.txt": "0.2",
+            "main.py": "file = open('a.txt')\n" + USE.format("file.seek(0) + float(file.read())"),
+        },
+        "a.txt was edited",
     ),
     "an instance with a setter": (
         {"main.py": SETTER + f"INSTANCES = [T()]\nINSTANCES[0].configure({ARGUMENT})\n" + USE.format("i.g")},
@@ -225,6 +265,39 @@ def test_what_cannot_have_changed_the_target_resumes(python):
     assert python() == "runs 24"
 
 
+def test_generators_and_fresh_names_are_no_change_but_a_setting_beside_them_is(python):
+    code = "import random, scipy.stats, tempfile, time\nfrom random import gauss\n"
+    code += (
+        "OWN, LAW, WORK = random.Random(), scipy.stats.norm(), tempfile.TemporaryDirectory(prefix='my-')\n"
+    )
+    code += f"NAMES, GOAL = [WORK.name, time.strftime('%Y-%m-%d_%H%M%S.log')], [{ARGUMENT}]\n"
+    write({"main.py": code + USE.format("OWN.random() - gauss(0, 1) - LAW.rvs() - len(NAMES) - GOAL[0]")})
+    assert python() == python() == "runs 12"
+    assert "since GOAL has changed." in python(argument="0.8")
+
+
+def test_another_working_directory_is_no_change(monkeypatch):
+    write({"data/a.txt": "0.2", "code/p.txt": 'x "" r (0, 1)'})
+    write({"code/reads.py": f"DATA = {str(Path('data/a.txt').absolute())!r}\n" + READ.format("DATA")})
+    code = Path("code").absolute()
+    flags = ["--target", f"{code}/reads.py:target", "--parameters", f"{code}/p.txt", "--out", f"{code}/out"]
+    flags += ["--budget", "10", "--sampler", "irace", "--workers", "1", "--no-report"]
+    monkeypatch.syspath_prepend(code)
+    assert main(flags, "tune") == 0
+    monkeypatch.chdir(code)
+    assert main(flags, "tune") == 0
+    del sys.modules["reads"]
+
+
+def test_a_library_that_ctypes_loaded_beforehand(python):
+    write({"g.c": "int g(void) { return 0.2 * 10; }"})
+    write({"main.py": "import ctypes\ng = ctypes.CDLL('./libg.so').g\n" + USE.format("g()")})
+    for answer in ("runs 12", "libg.so was edited"):
+        subprocess.run([program("cc"), "-shared", "-fPIC", "-o", "libg.so", "g.c"], check=True)
+        assert answer in python()
+        edit("g.c")
+
+
 def test_a_store_without_the_note_resumes_and_is_watched_from_then_on(python):
     write({"a.txt": "0.2", "main.py": "INSTANCES = [('a.txt', 0)]\n" + READ.format("i[0]")})
     assert python() == "runs 12"
@@ -263,6 +336,19 @@ def test_in_one_process_bookkeeping_is_no_change_but_a_setting_is():
     model.aim(0.8)
     with pytest.raises(InputError, match=r"since target.goal has changed\."):
         quick(model)
+
+
+def test_in_one_process_a_library_s_object_may_be_as_the_runs_left_it():
+    def target(config):
+        recent.rotate()
+        return config["x"] * sum(recent)
+
+    recent = deque(range(5))
+    quick(target)
+    assert len(quick(target).runs) == 12
+    recent.append(7)
+    with pytest.raises(InputError, match="another set-up"):
+        quick(target)
 
 
 @pytest.mark.parametrize(

@@ -1,23 +1,21 @@
 """Where to start looking for all that a command depends on."""
 
 import re
-import shutil
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from pathlib import Path
 
 from ...runs import Dependencies
 from ..files import is_script
-from .ownership import full_path, import_roots, module_files
+from .following import Trail
+from .ownership import full_path
 
-_SEPARATORS = re.compile(r"""[\s=;'"]+""")  # a path may follow "=", or stand in a line for a shell
+_SEPARATORS = re.compile(r"""[\s=;:,'"<>]+""")  # a path may follow "=", or stand in a list or a shell's line
 
 
-def command_dependencies(words: Sequence[str], folder: Path, variables: Iterable[str] = ()) -> Dependencies:
-    """Of a command that starts in `folder`, with these values of environment variables."""
-    parts = (part for text in (*words, *variables) for part in (text, *_SEPARATORS.split(text)) if part)
+def command_dependencies(words: Sequence[str], folder: Path, others: Iterable[str] = ()) -> Dependencies:
+    """Of a command that starts in `folder`. `others` are further texts that it gets, such as variables."""
+    parts = (part for text in (*words, *others) for part in (text, *_SEPARATORS.split(text)) if part)
     paths = dict.fromkeys(full_path(part, folder) for part in parts)
-    programs = [*filter(is_script, paths), *map(full_path, filter(None, [shutil.which(words[0])]))]
-    for flag, name in pairwise(words):
-        programs += module_files(name, import_roots(folder)) if flag == "-m" else ()
-    return Dependencies(full_path(folder), programs, list(map(str, paths)))
+    named = Trail([], folder).named_by([part for word in words for part in word.split()])
+    home = full_path(folder)
+    return Dependencies(home, [*named, *filter(is_script, paths)], list(map(str, paths)), folder=home)

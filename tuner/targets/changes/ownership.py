@@ -1,21 +1,17 @@
-"""Which files are the user's own, and which of them a program leads to."""
+"""Which files are the user's own."""
 
-import ast
 import json
 import os
 import re
 import sys
 import sysconfig
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import Distribution
 from pathlib import Path
 from types import ModuleType
 from urllib.parse import unquote, urlsplit
-
-from ..files import is_file, is_script
 
 _SYSTEM = (
     *("/proc", "/sys", "/dev", "/etc", "/var/cache", "/bin", "/sbin", "/lib", "/lib64", "/System"),
@@ -24,18 +20,23 @@ _SYSTEM = (
 _INSTALLED = {"site-packages", "dist-packages", "__pycache__", ".cache"}
 _OUR_FOLDERS = ("algorithms", "cli", "stats", "studies", "suites", "tuner")
 _ROOT = Path(__file__).parents[3]
-_PATH_LIKE = re.compile(r"[\w.+@/-]+")
-_LONGEST_SCRIPT = 1 << 20
-_MOST_FILES = 2000
+_INTERPRETER_OR_CACHE = re.compile(r"python[\d.]*|.*\.nb[ic]")  # the latter is Numba's
 
 
 def is_own(path: Path) -> bool:
     """As against a file of the system, of Python, of an installed package or of racetune."""
     if path.parent == _ROOT and path.name.startswith("_"):
         return False
+    if _INTERPRETER_OR_CACHE.fullmatch(path.name) or _is_of_conda(path.parent):
+        return False
     if str(path).startswith(_installed_from_here()):
         return "__pycache__" not in path.parts
     return not str(path).startswith(_foreign_folders()) and _INSTALLED.isdisjoint(path.parts)
+
+
+@cache
+def _is_of_conda(folder: Path) -> bool:
+    return folder.name in ("bin", "lib") and os.path.isdir(folder.parent / "conda-meta")  # noqa: PTH112
 
 
 @cache
@@ -49,16 +50,20 @@ def _foreign_folders() -> tuple[str, ...]:
 def _installed_from_here() -> tuple[str, ...]:
     """The modules and packages that `pip install .` has copied from a folder that is still there."""
     starts: list[str] = []
-    for origin in (
-        file for entry in sys.path for file in full_path(entry).glob("*.dist-info/direct_url.json")
-    ):
+    for packages in map(full_path, sys.path):
+        for distribution, _ in installed_projects(packages):
+            tops = {file.parts[0] + os.sep * (len(file.parts) > 1) for file in distribution.files or ()}
+            starts += [f"{packages}{os.sep}{top}" for top in tops - {f"{_ROOT.name}{os.sep}"}]
+    return tuple(starts)
+
+
+def installed_projects(packages: Path) -> Iterator[tuple[Distribution, Path]]:
+    """Those that were installed into `packages` from a folder that is still there, each with that folder."""
+    for origin in sorted(packages.glob("*.dist-info/direct_url.json")):
         with suppress(OSError, ValueError, KeyError, TypeError):
             source = urlsplit(json.loads(origin.read_bytes())["url"])
-            if source.scheme == "file" and Path(unquote(source.path)).is_dir():
-                files = Distribution.at(origin.parent).files or ()
-                tops = {file.parts[0] + os.sep * (len(file.parts) > 1) for file in files}
-                starts += [f"{origin.parents[1]}{os.sep}{top}" for top in tops - {f"{_ROOT.name}{os.sep}"}]
-    return tuple(starts)
+            if source.scheme == "file" and (folder := Path(unquote(source.path))).is_dir():
+                yield Distribution.at(origin.parent), folder
 
 
 def own_file(module: object) -> Path | None:
@@ -86,67 +91,9 @@ def loaded_files() -> list[Path]:
     return sorted(set(filter(None, map(own_file, list(sys.modules.values())))))
 
 
-def with_all_it_starts(programs: Iterable[Path], folder: Path) -> list[Path]:
-    """The user's own programs among these, and those that their text names or imports, however indirectly."""
-    found = dict.fromkeys(program for program in programs if is_own(program) and is_file(program))
-    pending = list(found)
-    roots = [*{program.parent: None for program in found}, *import_roots(folder)]
-    while pending and len(found) < _MOST_FILES:
-        file = pending.pop()
-        text = _script_text(file)
-        for other in (*_named_programs(text, [folder, file.parent]), *_imported(text, file, roots)):
-            if other not in found and is_own(other):
-                found[other] = None
-                pending.append(other)
-    return list(found)
-
-
-def import_roots(folder: Path) -> list[Path]:
-    """Where a Python that is started in `folder` may find the user's modules."""
-    listed = os.environ.get("PYTHONPATH", "").split(os.pathsep)
-    return [folder, *(full_path(entry, folder) for entry in listed if entry)]
-
-
-def module_files(name: str, roots: Iterable[Path]) -> Iterator[Path]:
-    """What importing or running a dotted name would load."""
-    parts = name.split(".")
-    for root in roots if all(part.isidentifier() for part in parts) else ():
-        stems = [root.joinpath(*parts[:depth]) for depth in range(1, len(parts) + 1)]
-        files = [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")]
-        yield from filter(is_file, [*files, stems[-1] / "__main__.py"])
-
-
-def _script_text(file: Path) -> str:
-    """Empty for a compiled program."""
-    with suppress(OSError), file.open("rb") as stream:
-        start = stream.read(_LONGEST_SCRIPT)
-        return "" if b"\0" in start else start.decode("utf-8-sig", errors="replace")
-    return ""
-
-
-def _named_programs(text: str, folders: list[Path]) -> Iterator[Path]:
-    """In `$(dirname "$0")/solver` and `$HERE/bin/solver`, only the end of the word is a path."""
-    code = re.sub(r"(?m)^\s*#.*", "", text)
-    for word in sorted(set(_PATH_LIKE.findall(code))):
-        for ending in {word, word.partition("/")[2]} - {""}:
-            yield from filter(is_script, (full_path(ending, folder) for folder in folders))
-    for name in re.findall(r"\s-m\s+([\w.]+)", code):
-        yield from module_files(name, import_roots(folders[0]))
-
-
-def _imported(text: str, file: Path, roots: list[Path]) -> Iterator[Path]:
-    if file.suffix != ".py" and "python" not in text.partition("\n")[0]:
-        return
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(text)
-    except (SyntaxError, ValueError, RecursionError):
-        return
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            for alias in node.names:
-                yield from module_files(alias.name, [file.parent, *roots])
-        elif isinstance(node, ast.ImportFrom):
-            within = list(file.parents[node.level - 1 : node.level]) if node.level else [file.parent, *roots]
-            for name in {node.module or "", *(f"{node.module or ''}.{a.name}" for a in node.names)}:
-                yield from module_files(name.lstrip("."), within)
+def loaded_libraries() -> list[Path]:
+    """The user's own shared libraries in this process, such as ctypes loads. Only Linux tells."""
+    with suppress(OSError):
+        maps = os.fsdecode(Path("/proc/self/maps").read_bytes())
+        return sorted(filter(is_own, map(Path, set(re.findall(r"(?m) (/.*\.so[\d.]*)$", maps)))))
+    return []

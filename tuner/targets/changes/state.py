@@ -4,55 +4,68 @@ Unlike `fingerprints.py`, this never guesses from the code what is mere bookkeep
 the runs really change.
 """
 
-import os
-import random
+import io
+import re
+import sqlite3
 import sys
-import tempfile
-import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import is_dataclass
-from datetime import datetime
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from pathlib import Path, PurePath
 from types import CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
-import psutil
 
-from ..files import portable
-from ..fingerprints import Fingerprints, instructions_in
+from ..fingerprints import instructions_in
 from .ownership import own_file
+from .steady import SteadyFingerprints, is_unrepeatable
 
 CODE = "the code of "  # starts the name of a part that also changes with the version of Python
 
 _MOST_MEMBERS = 100  # a larger list or dict is one part
 _MOST_PARTS = 5000
-_RECENT_SECONDS = 30 * 86400
-_UNREPEATABLE = (random.Random, np.random.Generator, np.random.RandomState, type(os.environ))
+_LOOK_UPS = {"getattr", "vars", "__dict__", "attrgetter"}  # by a name that may be computed
 _PLAIN = (str, bytes, int, float, complex, type(None), PurePath)
 
 Members = list[tuple[str, object]]
 
 
 class State:
-    """`parts` has a hash for each name, or None for a value that differs in every process."""
+    """`parts` has a hash for each name, or None for a value that differs in every process.
+
+    `texts` are the strings in the values and the code, and the paths of open files.
+    """
 
     def __init__(self, homes: Sequence[Path]) -> None:
         self.parts: dict[str, str | None] = {}
-        self._homes = homes
-        self._prints = Fingerprints(homes)
+        self.texts: dict[str, None] = {}
+        self.prints = SteadyFingerprints(homes)
         self._seen: dict[int, tuple[str, object]] = {}  # holds each object, so that its id stays its own
-        self._imported: Members = []
+        self._words: dict[str, None] = {}  # the names and strings in all the code
+        self._modules: list[ModuleType] = []  # the user's own
+        self._imported: list[ModuleType] = []
 
     def add(self, name: str, root: object) -> None:
         self._walk(deque([(name, root)]))
-        # Last, since whether a function has imported these yet must not change the others' names.
-        while self._imported:
-            later, self._imported = self._imported, []
-            self._walk(deque(each for each in later if id(each[1]) not in self._seen))
+        while (members := self._in_modules()) or self._imported:
+            if not members:
+                # Last, since whether a function has imported these yet must not change the others' names.
+                self._modules, self._imported = [*self._modules, *self._imported], []
+            self._walk(deque(members))
+
+    def _in_modules(self) -> Members:
+        """What any of the code may mean in any of the modules, since a module can be passed round."""
+        takes_all = not _LOOK_UPS.isdisjoint(self._words)
+        members = [
+            (_global(module.__name__, name), value)
+            for module in dict.fromkeys(self._modules)
+            for name, value in vars(module).items()
+            if (takes_all or name in self._words) and not name.startswith("__")
+        ]
+        return [(name, value) for name, value in members if name not in self.parts]
 
     def _walk(self, pending: deque[tuple[str, object]]) -> None:
         while pending:
@@ -60,44 +73,28 @@ class State:
             if name in self.parts:
                 continue
             if id(value) in self._seen:
-                self.parts[name] = self._prints.of(self._seen[id(value)][0])
+                self.parts[name] = self.prints.of(self._seen[id(value)][0])
                 continue
             members = None
             with suppress(Exception):  # a proxy, say, which then counts as a whole
                 members = self._members(name, value) if len(self.parts) < _MOST_PARTS else None
             if members is None:
-                self.parts[name] = self._whole(value)
+                self.parts[name] = None if is_unrepeatable(value) else self.prints.of(value)
+                with suppress(Exception):
+                    self.texts |= dict.fromkeys([*texts_in([value]), *_open_files(value)])
                 continue
             self._seen[id(value)] = name, value
             own = [label.removeprefix(name) for label, _ in members if label.startswith(name)]
             kind = getattr(value, "__qualname__", "") if isinstance(value, type | FunctionType) else ""
-            self.parts[name] = self._prints.of([type(value).__qualname__, kind, own])
+            self.parts[name] = self.prints.of([type(value).__qualname__, kind, own])
             pending.extend(members)
-
-    def _whole(self, value: Any) -> str | None:
-        with suppress(Exception):
-            if self._is_unrepeatable(value):
-                return None
-        return self._prints.of(value)
-
-    def _is_unrepeatable(self, value: object) -> bool:
-        """A random generator, a reading of the clock, or a temporary folder."""
-        if isinstance(value, datetime) and value.microsecond:
-            value = value.timestamp()
-        if isinstance(value, int | float):
-            since_start = time.time() - _process_start() + 2
-            is_tick = len(repr(value)) > 10 and 0 <= time.perf_counter() - value <= since_start
-            return is_tick or abs(value - time.time()) < _RECENT_SECONDS
-        if isinstance(value, str | PurePath):
-            start = str(Path(tempfile.gettempdir(), tempfile.gettempprefix()))
-            return portable(str(value), self._homes).startswith(start)
-        return isinstance(value, (*_UNREPEATABLE, tempfile.TemporaryDirectory))
 
     def _members(self, name: str, value: Any) -> Members | None:
         """None for a value that counts as a whole."""
         if isinstance(value, (*_PLAIN, np.ndarray, CodeType)):
             return None
-        if isinstance(value, ModuleType):  # the functions that use it add the attributes that they name
+        if isinstance(value, ModuleType):
+            self._modules += filter(_is_own_module, [value])
             return [(f"{name}.__name__", value.__name__)]
         if isinstance(value, FunctionType):
             return [*self._of_function(name, value), *_attributes(name, value)]
@@ -133,16 +130,20 @@ class State:
             return
         instructions = [each for block in instructions_in(code) for each in block]
         names = dict.fromkeys(each.argval for each in instructions if isinstance(each.argval, str))
-        loaded = dict.fromkeys(each.argval for each in instructions if each.opname == "LOAD_GLOBAL")
+        loaded = dict.fromkeys(e.argval for e in instructions if e.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
+        constants = texts_in(each.argval for each in instructions if each.opname == "LOAD_CONST")
         scope = function.__globals__
+        if "globals" in loaded or "eval" in loaded:
+            loaded |= dict.fromkeys(_looked_up(scope, constants))
         used += [(_global(module, each), scope[each]) for each in loaded if each in scope]
+        self._words |= names
+        self.texts |= dict.fromkeys(constants)
         yield f"{CODE}{name}", code
         yield f"{name}.__defaults__", function.__defaults__
         yield f"{name}.__kwdefaults__", function.__kwdefaults__
         yield from used
-        yield from _named_in([value for _, value in used], names)
         imports = (sys.modules.get(each.argval) for each in instructions if each.opname == "IMPORT_NAME")
-        self._imported += _named_in(list(imports), names)
+        self._imported += (each for each in imports if each and _is_own_module(each))
 
 
 def texts_in(values: Iterable[object]) -> list[str]:
@@ -171,9 +172,13 @@ def _contents(values: Iterable[object]) -> Iterator[object]:
         pending.extend(each for each in inner if type(each) not in (int, float))
 
 
-@cache
-def _process_start() -> float:
-    return psutil.Process().create_time()
+def _open_files(value: object) -> list[str]:
+    """Those that it reads from. `filename` is the attribute of h5py's files and of archives."""
+    if isinstance(value, sqlite3.Connection):
+        return [row[2] for row in value.execute("PRAGMA database_list")]
+    if isinstance(value, io.IOBase):
+        return texts_in([getattr(value, "name", None)] * value.readable())
+    return texts_in([getattr(value, "filename", None)]) if "filename" in dir(value) else []
 
 
 def _is_own(module: str | None) -> bool:
@@ -184,15 +189,13 @@ def _global(module: str | None, name: str) -> str:
     return name if module in (None, "__main__") else f"{module}.{name}"
 
 
-def _named_in(values: Sequence[object], names: dict[str, None]) -> Iterator[tuple[str, object]]:
-    """What these names mean in the user's own modules among the values, and in their submodules."""
-    modules = [value for value in values if _is_own_module(value)]
-    for module in modules:  # grows on the way
-        members = vars(module)
-        for name in (name for name in names if name in members and not name.startswith("__")):
-            yield _global(members.get("__name__"), name), members[name]
-            if _is_own_module(members[name]) and members[name] not in modules:
-                modules.append(members[name])
+def _looked_up(scope: dict[str, Any], constants: Sequence[str]) -> Iterator[str]:
+    """Not all its names, since a notebook's also hold its history and its results."""
+    starts = tuple(word for text in constants for word in re.findall(r"[^\W\d_]\w*", text))
+    for name, value in scope.items():
+        is_definition = isinstance(value, FunctionType | type) and _is_own(value.__module__)
+        if is_definition or name.startswith(starts):
+            yield name
 
 
 def _is_own_module(value: object) -> bool:

@@ -17,15 +17,18 @@ from typing import Any
 
 from ....stats.formatting import listed
 from ...runs import Dependencies, Instance, Result
-from ...space import Categorical, Ordinal, Space
+from ...space import Categorical, Ordinal, Parameter
 from ...store import Store, notes
+from ...store.notes import Note
 from ..files import WHOLE_PROGRAM, file_digest, is_file, is_script
+from .following import Trail, on_path
 from .inventory import Inventory
-from .ownership import full_path, is_own, loaded_files, with_all_it_starts
+from .ownership import full_path, is_own, loaded_files, loaded_libraries
 from .scripts import Statement, calling_scripts
 from .state import CODE, State, holds_own_objects, texts_in
 
 _MOST_NAMED = 5
+_MOST_WHOLES = 20
 _MOST_REMEMBERED = 100_000  # words of the runs, which may name a new temporary file each time
 _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 _log = logging.getLogger("racetune")
@@ -35,16 +38,23 @@ class Watch:
     """Use `differences` before a store is taken up, and then have it watch `over` the runs."""
 
     def __init__(
-        self, dependencies: Dependencies, instances: Sequence[Instance], space: Space, output: Path
+        self,
+        dependencies: Dependencies,
+        instances: Sequence[Instance],
+        space: Iterable[Parameter],
+        output: Path,
+        kept_in: Note[dict[str, Any]] = notes.DEPENDENCIES,
     ) -> None:
         """`instances` are the training ones. The others may change, since their runs then get new seeds."""
-        self._on, self._training, self._space = dependencies, instances, space
+        self._on, self._training, self.kept_in = dependencies, instances, kept_in
+        self._choices = [parameter for parameter in space if isinstance(parameter, Categorical | Ordinal)]
         self._values = dependencies.instances or {each.key: each.value for each in instances}
         self._folder, self._began = Path.cwd(), time.time()
         self._files = Inventory(dependencies.home, output)
         self._scripts = calling_scripts() if dependencies.function else {}
         self._note: dict[str, Any] = {}
         self._heard: set[str] = set()
+        self._guessed: set[str] = set()  # files that the function names, and was not seen to read
         self._results = 0
         # Their own fingerprints cover these.
         plain = (value for value in self._values.values() if isinstance(value, str | PurePath))
@@ -52,15 +62,23 @@ class Watch:
 
     def differences(self, store: Store) -> list[str]:
         """What has changed since the store's runs were made, a phrase for each."""
-        if (earlier := store.read(notes.DEPENDENCIES)) is None:
+        if (earlier := store.read(self.kept_in)) is None:
             return []
         running = {self._files.name_of(script) for script in self._scripts}
         files = {name: record for name, record in earlier["files"].items() if name not in running}
-        return [
-            *self._edited_scripts(earlier),
-            *self._files.differences(files),
-            *_changed_parts(earlier["state"], self._state(), with_code=earlier["python"] == _PYTHON),
-        ]
+        changed: list[str] = []
+        for state in self._states_as_for(earlier):
+            changed = [*_changed_parts(earlier["state"], state.parts, earlier["python"] == _PYTHON)]
+            if not changed:
+                break
+        return [*self._edited_scripts(earlier), *self._files.differences(files), *changed]
+
+    def knows_function(self, store: Store) -> bool:
+        """Whether it is as the store's runs found or left it, although its identity may differ."""
+        earlier = store.read(self.kept_in) or {}
+        if not (self._on.function and earlier.get("wholes")):
+            return False
+        return any(self._whole(state) in earlier["wholes"] for state in self._states_as_for(earlier))
 
     @contextmanager
     def over(self, store: Store) -> Iterator[None]:
@@ -72,11 +90,12 @@ class Watch:
             self._end()
 
     def _begin(self, store: Store) -> None:
-        earlier = store.read(notes.DEPENDENCIES) or {"files": {}, "scripts": {}, "state": {}}
+        earlier = store.read(self.kept_in) or {"files": {}, "scripts": {}, "state": {}}
         self._store = store
         self._files.take_over_written(earlier["files"])
         self._add_code()
         self._add_inputs()
+        self._add_named(state := self._state(self._folder))
         scripts = earlier["scripts"]
         for script, statements in self._scripts.items():
             name, digest = self._files.name_of(script), file_digest(script, WHOLE_PROGRAM)
@@ -87,8 +106,16 @@ class Watch:
             earlier["files"].pop(name, None)
         self._files.take_over(earlier["files"])
         scripts = {name: each for name, each in scripts.items() if name not in self._files.records}
-        state = self._state() | {name: None for name, digest in earlier["state"].items() if digest is None}
-        self._note = {"python": _PYTHON, "files": self._files.records, "scripts": scripts, "state": state}
+        changing = {name: None for name, digest in earlier["state"].items() if digest is None}
+        whole, wholes = self._whole(state), earlier.get("wholes", [])
+        self._note = {
+            "python": _PYTHON,
+            "folder": self._files.name_of(self._folder),
+            "files": self._files.records,
+            "scripts": scripts,
+            "state": state.parts | changing,
+            "wholes": wholes if whole in wholes else [whole],
+        }
         self._save()
 
     def hear(self, result: Result) -> None:
@@ -106,25 +133,36 @@ class Watch:
         """What the runs have changed is their bookkeeping: a counter, a cache or a log."""
         self._add_code()
         self._look_again()
-        before = self._note["state"]
-        before |= {name: None for name, digest in self._state().items() if before.get(name) != digest}
+        self._add_trail(self._on.programs)  # for the logs that have appeared
+        self._add_named(state := self._state(self._folder))
+        before, wholes = self._note["state"], self._note["wholes"]
+        before |= {name: None for name, digest in state.parts.items() if before.get(name) != digest}
+        if (whole := self._whole(state)) not in wholes:
+            wholes[_MOST_WHOLES - 1 :] = [whole]
         self._save()
 
     def _save(self) -> None:
-        self._store.write(notes.DEPENDENCIES, self._note)
+        self._store.write(self.kept_in, self._note)
 
-    def _state(self) -> dict[str, str | None]:
-        homes = [self._on.home, self._folder]
-        state = State(homes)
+    def _whole(self, state: State) -> str:
+        return state.prints.of(self._on.function)
+
+    def _states_as_for(self, earlier: Mapping[str, Any]) -> Iterator[State]:
+        """Paths count from the working directory, which may be another one now."""
+        folders = [self._folder, full_path(earlier.get("folder", self._folder), self._on.home)]
+        return map(self._state, dict.fromkeys(folders))
+
+    def _state(self, folder: Path) -> State:
+        state = State([self._on.home, folder])
         if self._on.function:
+            self._whole(state)  # first, since the hashes of a cycle depend on where it is entered
             state.add("target", self._on.function)
         for instance in self._training if self._on.function else ():
             if holds_own_objects(value := self._values[instance.key]):
                 state.add(f"instances[{instance.key}]", value)
-        for parameter in self._space:  # the comparison of set-ups takes 1 and 1.0 for the same
-            if isinstance(parameter, Categorical | Ordinal):
-                state.add(f'the list of values of "{parameter.name}"', repr(parameter.values))
-        return state.parts
+        for parameter in self._choices:  # the comparison of set-ups takes 1 and 1.0 for the same
+            state.add(f'the list of values of "{parameter.name}"', repr(parameter.values))
+        return state
 
     def _edited_scripts(self, earlier: Mapping[str, Any]) -> Iterator[str]:
         """One that is no longer loaded has no say."""
@@ -139,16 +177,44 @@ class Watch:
                 yield f"{name} was edited{_first_new(statements, views)}"
 
     def _add_code(self) -> None:
-        modules = [file for file in loaded_files() if file not in self._scripts] if self._on.function else []
-        for file in filter(is_file, modules):
-            self._files.add(file, "code")
+        if self._on.function:
+            homes = (self._on.home, self._folder)
+            libraries = [file for file in loaded_libraries() if any(map(file.is_relative_to, homes))]
+            for file in filter(is_file, [*loaded_files(), *libraries]):
+                if file not in self._scripts:
+                    self._files.add(file, "code")
+
+    def _add_named(self, state: State) -> None:
+        """Files that the categories or the function name. Compiled code may read them unseen."""
+        for text in [*texts_in(parameter.values for parameter in self._choices), *state.texts]:
+            for given in dict.fromkeys([text, *[self._on.home / text] * bool(self._on.function)]):
+                path = full_path(given, self._folder)
+                if self._is_input(path) and self._files.add(given, "data", is_written=self._is_output(path)):
+                    self._guessed.add(self._files.name_of(path))
+
+    def _add_trail(self, programs: Sequence[Path]) -> int:
+        if not programs:
+            return 0
+        trail = Trail(programs, self._on.folder or self._folder)
+        added = sum(self._files.add(file, "code") for file in trail.code if file not in self._scripts)
+        data = filter(self._is_input, trail.data)
+        return added + sum(self._files.add(file, "data", is_written=self._is_output(file)) for file in data)
+
+    def _is_input(self, path: Path) -> bool:
+        """Whether it is a file of the user's that nothing else covers."""
+        return is_file(path) and is_own(path) and not (path in self._instance_files or path in self._scripts)
+
+    def _is_output(self, path: Path) -> bool:
+        """Whether a run has written it."""
+        with suppress(OSError):  # clocks of file servers differ
+            return bool(self._note) and self._began <= path.stat().st_mtime <= time.time() + 60
+        return True
 
     def _add_inputs(self) -> None:
-        for program in with_all_it_starts(self._on.programs, self._folder):
-            self._files.add(program, "code")
+        self._add_trail(self._on.programs)
         self._add_arguments()
         for text in texts_in(self._values.values()):
-            if is_file(text) and is_own(path := full_path(text)) and path not in self._instance_files:
+            if self._is_input(full_path(text)):
                 self._files.add(text, "data")
             elif os.path.isdir(text):  # noqa: PTH112
                 self._files.add_folder(text)
@@ -164,21 +230,17 @@ class Watch:
             with suppress(ValueError):  # it has no source
                 word = source_from_cache(word)
         path = full_path(word, self._folder)
-        if not (is_own(path) and is_file(path)) or path in self._instance_files or path in self._scripts:
-            return 0
+        if not self._is_input(path):
+            return self._add_trail([program]) if (program := on_path(word)) else 0
+        self._guessed.discard(self._files.name_of(path))
         is_module = word.endswith((".py", *EXTENSION_SUFFIXES))
-        is_library = is_module and any(path.is_relative_to(full_path(entry)) for entry in sys.path)
-        if self._is_recent(path) and not is_library:  # a run has written it
+        if is_module and any(path.is_relative_to(full_path(entry)) for entry in sys.path):
+            return self._files.add(word, "code")
+        if self._is_output(path):
             return 0
-        if not (is_module or is_script(path)):
-            return self._files.add(word, "data")
-        others = [] if is_library else with_all_it_starts([path], self._folder)
-        return sum(self._files.add(file, "code") for file in [word, *others] if file not in self._scripts)
-
-    def _is_recent(self, path: Path) -> bool:
-        with suppress(OSError):
-            return self._began <= path.stat().st_mtime <= time.time() + 60  # clocks of file servers differ
-        return True
+        if is_module or is_script(path):
+            return self._files.add(word, "code") + self._add_trail([path])
+        return self._files.add(word, "data")
 
     def _look_again(self) -> bool:
         """Returns whether the note has changed."""
@@ -189,7 +251,9 @@ class Watch:
                 "To be sure, tune again into another folder.",
                 listed(code, _MOST_NAMED),
             )
-        if data := [name for name in changed if records[name]["kind"] == "data"]:
+        if data := [
+            name for name in changed if records[name]["kind"] == "data" and name not in self._guessed
+        ]:
             _log.warning(
                 "%s changed while the runs were being made. If the runs write there, all is well. If it is "
                 "their input, their results are mixed: tune again into another folder.",
