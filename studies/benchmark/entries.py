@@ -17,6 +17,7 @@ from ...tuner.store import notes, read_store
 from ..tuning.optimiser_space import setting_value
 from .built_in import BuiltIn
 from .own_optimiser import OwnOptimiser
+from .revisions import Revision
 
 _LABELLED = re.compile(r"([^=:]*)=(.*)", re.DOTALL)
 _PYTHON_FILE = re.compile(r".*\.py(:[^:/\\]*)?", re.DOTALL)
@@ -25,6 +26,7 @@ _PYTHON_FILE = re.compile(r".*\.py(:[^:/\\]*)?", re.DOTALL)
 class Entry(NamedTuple):
     label: str  # what tables call it
     target: Target  # its identity decides which stored runs are its own
+    revision: Revision | None = None  # once its store is open
 
 
 def read_entries(words: Sequence[str]) -> list[Entry]:

@@ -18,7 +18,7 @@ from uuid import uuid4
 import numpy as np
 
 from ..._errors import InputError
-from ...tuner.runs import Instance, Result, Run, Stop, Target
+from ...tuner.runs import Dependencies, Instance, Result, Run, Stop, Target
 from ...tuner.targets.files import full_paths, program_digests, program_files
 from ...tuner.targets.function import FunctionTarget
 from ...tuner.targets.loading import Reference
@@ -40,14 +40,23 @@ class OwnOptimiser(Target):
             _check_signature(self._reference.load(), self._reference)
         self._shared = Instance("1", self.name, (self._reference, json.dumps(self._source)))
         self._resources = ExitStack()
+        self._is_traced = False
 
     def identity(self) -> dict[str, Any]:
         return {"function": str(self._reference), "source": self._source}
+
+    def dependencies(self) -> Dependencies:
+        return Dependencies(self._reference.file.parent, [self._reference.file])
+
+    def trace_files(self) -> None:
+        self._is_traced = True
 
     def prepare(self) -> None:
         self._reports = Path(self._resources.enter_context(TemporaryDirectory(prefix="racetune-")))
         self._processes = FunctionTarget(_run_once, [self._shared])
         self._resources.callback(self._processes.close)
+        if self._is_traced:
+            self._processes.trace_files()
         self._processes.prepare()
 
     def prepare_for(self, instance: Instance) -> None:
@@ -64,10 +73,10 @@ class OwnOptimiser(Target):
         call = Run(run.candidate._replace(config=order), self._shared, run.seed)
         result = self._processes.run(call, stop)
         if result.failure is not None:
-            return Result(failure=result.failure, output=result.output)
+            return Result(failure=result.failure, output=result.output, files=result.files)
         details = json.loads(report.read_bytes())
         report.unlink()
-        return Result(result.cost, details=details)
+        return Result(result.cost, details=details, files=result.files)
 
     def close(self) -> None:
         self._resources.close()

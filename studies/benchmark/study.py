@@ -1,7 +1,7 @@
 """Runs a benchmark from start to finish."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from threading import Timer
 
@@ -22,6 +22,7 @@ from .files import refuse_foreign_files, write_files
 from .history import keep_request
 from .request import FOLDER_PREFIX, Request
 from .result import Benchmark, load_benchmark
+from .revisions import Revision, current_revision
 
 _SECONDS_TO_LOAD = 3
 
@@ -39,7 +40,9 @@ def run_benchmark(
     backend = backend_of(workers)
     refuse_foreign_files(folder)
     with backend, open_store(folder, request.setup()) as store:
-        candidates = store.candidates(entry.target.identity() for entry in request.entries)
+        found = [current_revision(entry.target, store, folder, progress) for entry in request.entries]
+        candidates = store.candidates(revision.identity for revision in found)
+        revisions = {candidate.id: revision for candidate, revision in zip(candidates, found, strict=True)}
         # Two labels may stand for one optimiser.
         entries = {candidate.id: entry for candidate, entry in zip(candidates, request.entries, strict=True)}
         runs = {c.id: [Run(c, instance, seed) for instance, seed in request.planned] for c in candidates}
@@ -49,7 +52,7 @@ def run_benchmark(
         for line in _plan(request, folder, backend, len(asked)):
             progress.say(line)
         if borrow:
-            missing = borrow_runs(missing, store, folder, FOLDER_PREFIX, progress)
+            missing = borrow_runs(missing, store, folder, FOLDER_PREFIX, progress, revisions)
         if missing:
             compile_functions(request.problems, progress)
         else:
@@ -58,7 +61,7 @@ def run_benchmark(
         unfinished = {run.candidate.id for run in missing}
         # Stored runs come first, which keeps the estimate of time true; then those most likely to crash.
         for id in sorted(runs, key=lambda id: (id in unfinished, isinstance(entries[id].target, BuiltIn))):
-            make_runs(entries[id], runs[id], store, backend, progress)
+            make_runs(entries[id]._replace(revision=revisions[id]), runs[id], store, backend, progress)
         labels = {entry.label: each.id for entry, each in zip(request.entries, candidates, strict=True)}
         keep_request(store, labels, request.cases)
         keep_origin(store, invocation)
@@ -69,7 +72,10 @@ def run_benchmark(
 
 def make_runs(entry: Entry, runs: Sequence[Run], store: Store, backend: Backend, progress: Progress) -> None:
     target = entry.target
-    with Runner(store, target, backend.starter(target, progress), progress, FailurePolicy()) as runner:
+    with (
+        Runner(store, target, backend.starter(target, progress), progress, FailurePolicy()) as runner,
+        entry.revision.watching(runner) if entry.revision else nullcontext(),
+    ):
         try:
             runner.answer(runs, Phase.BENCHMARK)
             if len(runner.failures.failed) == len(runs):
@@ -96,7 +102,14 @@ def has_succeeded(store: Store, run: Run) -> bool:
     return result is not None and result.failure is None
 
 
-def borrow_runs(missing: list[Run], store: Store, folder: Path, prefix: str, progress: Progress) -> list[Run]:
+def borrow_runs(
+    missing: list[Run],
+    store: Store,
+    folder: Path,
+    prefix: str,
+    progress: Progress,
+    revisions: Mapping[int, Revision] | None = None,
+) -> list[Run]:
     """Copy runs from the default folders of other commands, and return those that are still missing."""
     for other in sorted(set(folder.parent.glob(f"{prefix}*")) - {folder}):
         found = {}
@@ -106,7 +119,10 @@ def borrow_runs(missing: list[Run], store: Store, folder: Path, prefix: str, pro
         ):  # one that is unreadable lends none
             if missing and lender.read(notes.SETUP) == store.read(notes.SETUP):
                 numbers = {config_key(config): id for id, config in lender.configurations().items()}
+                stale = {id for id, each in (revisions or {}).items() if not each.may_borrow(lender, store)}
                 for position, run in enumerate(missing):
+                    if run.candidate.id in stale:
+                        continue
                     theirs = run.candidate._replace(id=numbers.get(config_key(run.candidate.config), 0))
                     if (result := lender.result(run._replace(candidate=theirs))) and result.failure is None:
                         found[position] = result._replace(clock=0.0)

@@ -193,6 +193,22 @@ def test_an_own_optimiser_repeats_and_is_run_again_once_edited(racetune):
     assert second.seconds.tolist() != first.seconds.tolist()
 
 
+def test_an_own_optimiser_is_run_again_once_a_file_that_it_reads_is_edited(racetune):
+    line = f"run {SMALL} --functions 1 --runs 1 --workers 1 --algorithms reading.py:sample"
+    Path("reading.py").write_text(OWN.format(scale="float(open('sca' + 'le').read())"))
+
+    def row(scale, more=""):
+        Path("scale").write_text(scale)
+        racetune(f"{line} {more}")
+        newest = max(Path("racetune-results").glob("*/results.csv"), key=lambda file: file.stat().st_mtime)
+        return tuple(pd.read_csv(newest).iloc[0][["error", "seconds"]])
+
+    first = row("1")
+    assert row("0.01")[0] != first[0] and "run anew, since scale was edited" in racetune.err
+    assert row("1") == first and "none is repeated" in racetune.err
+    assert row("0.02", "--runs 2")[0] != first[0] and "Took" not in racetune.err
+
+
 def test_crashes_are_reported(racetune):
     Path("crashing.py").write_text(OWN.format(scale=1))
     line = "run --suite bbob --functions 1 --runs 1 --max-evals 20 --workers 1 --out o --algorithms cma-es"
