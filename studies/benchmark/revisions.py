@@ -1,6 +1,6 @@
 """Keeps apart the runs of a user's optimiser across an edit that its identity does not show."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -15,7 +15,7 @@ from ...tuner.targets.changes.watch import Watch
 
 
 class Revision(NamedTuple):
-    identity: Mapping[str, Any]  # the first has that of the target, as in the stores of earlier releases
+    identity: dict[str, Any]  # the first has that of the target, as in the stores of earlier releases
     watch: Watch | None = None
 
     def may_borrow(self, lender: Store, store: Store) -> bool:

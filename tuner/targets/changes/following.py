@@ -38,7 +38,7 @@ class Trail:
         self.code: list[Path] = []
         self.data: list[Path] = []
         self._folder = folder
-        self._listing = cache(_listing)
+        self._listing, self._on_path = cache(_listing), cache(on_path)
         self._roots = dict.fromkeys([folder, *_folders_in("PYTHONPATH", folder)])
         self._add_environments(map(full_path, [*sys.path, site.getusersitepackages()]))
         pending, seen = deque(programs), set[Path]()
@@ -50,7 +50,7 @@ class Trail:
 
     def named_by(self, words: Sequence[str]) -> Iterator[Path]:
         """The code that a command line names other than by its path."""
-        located = [program for word in dict.fromkeys(words) if (program := on_path(word))]
+        located = [program for word in dict.fromkeys(words) if (program := self._on_path(word))]
         self._add_interpreters([*located, *(self._folder / word for word in words if "/bin/python" in word)])
         yield from located
         for flag, name in pairwise(words):
