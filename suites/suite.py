@@ -27,6 +27,7 @@ class Suite(ABC):
     name: str
     title: str
     functions: tuple[int, ...]
+    withdrawn: tuple[int, ...] = ()  # functions that exist, but that the protocol leaves out
     dims: tuple[int, ...]  # the protocol's
     supported_dims: Sequence[int]
     default_dim: int
@@ -43,7 +44,7 @@ class Suite(ABC):
             raise InputError(f"noise must be True or False, not {noise!r}.")
         return self._problem(
             ProblemArguments(
-                self._one_of(self.functions, "function", function),
+                self._function(function),
                 self._one_of(self.supported_dims, "dimension", dim),
                 self._one_of(self.instances, "instance", instance),
                 bool(noise),
@@ -57,7 +58,10 @@ class Suite(ABC):
 
     def start_group(self, function: int) -> int:
         """The lowest function that the protocol starts from the same points as this one."""
-        return self._one_of(self.functions, "function", function)
+        return self._function(function)
+
+    def check_selection(self, functions: Sequence[int]) -> None:  # noqa: B027 (most suites have no objection)
+        """Refuse a choice of functions that betrays a misunderstanding of their numbers."""
 
     def notes(self, functions: Iterable[int]) -> list[str]:
         """What any output with results on these functions must say."""
@@ -65,6 +69,9 @@ class Suite(ABC):
 
     @abstractmethod
     def _problem(self, choice: ProblemArguments) -> Problem: ...
+
+    def _function(self, given: object) -> int:
+        return self._one_of(sorted([*self.functions, *self.withdrawn]), "function", given)
 
     def _one_of(self, choices: Sequence[int], kind: str, given: object) -> int:
         with suppress(InputError):

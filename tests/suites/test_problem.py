@@ -9,6 +9,7 @@ import pytest
 
 from racetune import InputError, get_suite
 from racetune.suites import SUITES
+from racetune.suites.cec.definitions import AVAILABLE
 from racetune.suites.objective import call_objective
 
 EVERY = [(name, function) for name in SUITES for function in get_suite(name).functions]
@@ -17,7 +18,10 @@ CEC = get_suite("cec2005")
 
 @pytest.mark.parametrize(("name", "function"), EVERY)
 def test_the_optimum_has_no_error_and_nothing_near_it_is_better(name, function):
-    for dim in (2, 10, 50):
+    dims = (2, 10, 50)
+    if year := getattr(get_suite(name), "year", None):  # not every function has every dimension
+        dims = [dim for dim in (2, 10, 20, 50) if function in AVAILABLE[year].get(dim, ())]
+    for dim in dims:
         problem = get_suite(name).problem(function, dim)
         assert 0 <= problem.error(problem.optimum) < 1e-14
         steps = np.random.default_rng(dim).normal(0, np.logspace(-15, 0, 100)[:, None], (100, dim))
