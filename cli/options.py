@@ -38,7 +38,8 @@ Out = Annotated[
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 NoReport = Annotated[bool, Option("--no-report", help="Write no report.html; `racetune report` can later.")]
 Suites = Annotated[
-    list[str] | None, Option("--suite", metavar="NAME...", help="cec2005, soco2011, bbob or bbob-noisy.")
+    list[str] | None,
+    Option("--suite", metavar="NAME...", help="Such as cec2005, cec2017 or bbob; see `racetune list`."),
 ]
 Dims = Annotated[
     list[str] | None, Option("--dim", metavar="D...", help="Dimensions. [default: the suite's usual one]")

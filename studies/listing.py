@@ -50,7 +50,12 @@ def _suites() -> Table:
     for suite in map(get_suite, SUITES):
         problem = suite.problem(suite.functions[0], suite.default_dim)
         dims = ", ".join(f"{dim}{'*' * (dim == suite.default_dim)}" for dim in suite.dims)
-        protocol = [str(suite.runs), f"{problem.max_evals // problem.dim} D", f"{problem.target_error:g}"]
+        budgets = {dim: suite.problem(suite.functions[0], dim).max_evals for dim in suite.dims[:2]}
+        is_linear = len({budget / dim for dim, budget in budgets.items()}) == 1
+        budget = (
+            f"{problem.max_evals // problem.dim} D" if is_linear else ", ".join(map(str, budgets.values()))
+        )
+        protocol = [str(suite.runs), budget, f"{problem.target_error:g}"]
         rows.append([suite.name, suite.title, function_ranges(suite.functions), dims, *protocol])
     columns = ["Name", "Title", "Functions", "Dimensions", "Runs", "Evaluations", "Stops at"]
     return Table("suites", "Suites, with their protocols", columns, rows, "* The default dimension.")

@@ -56,6 +56,8 @@ def choose_problems(
     suites: Sequence[Suite], dims: Sequence[int] | None, functions: Sequence[int] | None
 ) -> list[ProblemChoice]:
     """Every function (by default all) in every dimension (by default the suite's usual one)."""
+    for suite in suites:
+        suite.check_selection(functions or ())
     choices = [
         ProblemChoice(suite, function, dim)
         for suite in suites
