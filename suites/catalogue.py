@@ -17,13 +17,14 @@ _HOMES = {
     "cec2014": (".cec.suite", "Cec2014"),
     "cec2017": (".cec.suite", "Cec2017"),
     "cec2022": (".cec.suite", "Cec2022"),
+    "cec2024": (".cec.suite", "Cec2024"),
 }
 
 SUITES = tuple(_HOMES)
 
 
 def get_suite(name: str, *, shifts: "ShiftSource | None" = None) -> "Suite":
-    """The suite called cec2005, cec2014, cec2017, cec2022, soco2011, bbob or bbob-noisy.
+    """The suite called cec2005, cec2014, cec2017, cec2022, cec2024, soco2011, bbob or bbob-noisy.
 
     `shifts` gives SOCO'2011 its official shift vectors: a CSV file with a column for each function
     (F1, F2, ...), or a mapping from function to vector.

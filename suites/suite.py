@@ -33,7 +33,7 @@ class Suite(ABC):
     default_dim: int
     runs: int
     instances: range = range(1, 2)
-    checkpoints: tuple[int, ...] = ()  # evaluations after which the protocol records the error
+    checkpoints: tuple[int, ...] = ()  # where they are the same in every dimension; see `checkpoints_in`
     variant: str = ""  # differs between suites of one name whose functions differ
 
     def problem(
@@ -51,6 +51,10 @@ class Suite(ABC):
                 whole_number("seed", seed, 0),
             )
         )
+
+    def checkpoints_in(self, dim: int, max_evals: int | None = None) -> tuple[int, ...]:
+        """The evaluations after which the protocol records the error, in one dimension and budget."""
+        return tuple(point for point in self.checkpoints if max_evals is None or point <= max_evals)
 
     def instance_of_run(self, run: int) -> int:
         """The instance on which the protocol makes its run number `run`, counted from 1."""

@@ -1,4 +1,4 @@
-"""The two tables that CEC'2005 asks for (Suganthan et al., 2005), for one algorithm and dimension."""
+"""The tables that CEC'2005 (Suganthan et al., 2005) and the later competitions ask for, for one algorithm."""
 
 import math
 from collections.abc import Sequence
@@ -52,6 +52,24 @@ def success_table(trials: Sequence[Trials], name: str = "success") -> Table:
         ["F", *(name.split()[0] for name in _statistics(trials)), "Success rate", "Success performance"],
         rows,
         "Mean and Std are over the successful runs. Success performance is that mean over the success rate.",
+    )
+
+
+def final_error_table(trials: Sequence[Trials], name: str, notes: Sequence[str] = ()) -> Table:
+    """The table of the competitions from 2014 on."""
+    first = require_one(trials, "algorithm", "suite", "dim", "max_evals")
+    rows = []
+    for each in trials:
+        errors = np.where(each.final_errors <= each.success_error, 0.0, each.final_errors)
+        values = (errors.min(), errors.max(), float(np.median(errors)), *_mean_and_deviation(errors))
+        rows.append([f"F{each.function}", *(number(value, ".4e") for value in values)])
+    return Table(
+        name,
+        f"Errors of {first.algorithm} on {first.suite} in D = {first.dim} after {first.max_evals:,} "
+        f"evaluations, over {_runs(trials)}.",
+        ["F", "Best", "Worst", "Median", "Mean", "Std"],
+        rows,
+        " ".join([f"Errors up to {first.success_error:g} count as 0.", *notes]),
     )
 
 

@@ -1,11 +1,12 @@
 """The suites and the protocols of their competitions."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import InputError, whole_number
 from ..kernels.workspace import new_objective
 from ..objective import Objective
 from ..problem import Problem
@@ -28,6 +29,14 @@ class Competition(Suite):
 
     def budget(self, dim: int) -> int:
         return 10_000 * dim
+
+    def checkpoints_in(self, dim: int, max_evals: int | None = None) -> tuple[int, ...]:
+        dim = self._one_of(self.supported_dims, "dimension", dim)
+        budget = self.budget(dim) if max_evals is None else whole_number("max_evals", max_evals, 1)
+        return tuple(max(1, point) for point in self._checkpoints(dim, budget))
+
+    def _checkpoints(self, dim: int, budget: int) -> Iterable[int]:
+        return (budget * percent // 100 for percent in (1, 2, 3, 5, *range(10, 101, 10)))
 
     def _bias(self, function: int) -> float:
         return 100.0 * function
@@ -93,6 +102,32 @@ class Cec2017(Competition):
         return [numbering] * bool(chosen - {1}) + [withdrawn] * (2 in chosen)
 
 
+class Cec2024(Cec2017):
+    """The competitions of 2024 and 2025 ran on the functions of 2017."""
+
+    name = "cec2024"
+    title = "CEC'2017 as run in 2024 and 2025"
+    withdrawn = ()
+    dims = supported_dims = (30,)
+    default_dim = 30
+    runs = 25
+
+    def _checkpoints(self, dim: int, budget: int) -> Iterable[int]:
+        return (budget * step // 1000 for step in range(1001))
+
+    def notes(self, functions: Iterable[int]) -> list[str]:
+        files = "Only the result files of cec2024 are numbered consecutively, as that competition asks."
+        return [f"{note} {files}" for note in super().notes(functions)]
+
+    def _function(self, given: object) -> int:
+        if given == 2:
+            raise InputError(
+                f"{self.name} has no function 2: it is numbered as the organisers' program, 1 and 3 to 30. "
+                "From j = 2 on, function j of the competition's tables is j + 1 here."
+            )
+        return super()._function(given)
+
+
 class Cec2022(Competition):
     name = "cec2022"
     title = "CEC'2022"
@@ -104,6 +139,11 @@ class Cec2022(Competition):
 
     def budget(self, dim: int) -> int:
         return {10: 200_000, 20: 1_000_000}.get(dim, super().budget(dim))
+
+    def _checkpoints(self, dim: int, budget: int) -> Iterable[int]:
+        """floor(budget · D^(k/5 − 3)), in whole numbers: a power in doubles can fall just short of one."""
+        counts = range(1, budget + 1)
+        return (bisect_right(counts, budget**5 // dim ** (15 - k), key=lambda n: n**5) for k in range(16))
 
     def _bias(self, function: int) -> float:
         return float(_BIASES_2022[function - 1])

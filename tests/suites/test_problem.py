@@ -12,7 +12,8 @@ from racetune.suites import SUITES
 from racetune.suites.cec.definitions import AVAILABLE
 from racetune.suites.objective import call_objective
 
-EVERY = [(name, function) for name in SUITES for function in get_suite(name).functions]
+DISTINCT = [name for name in SUITES if name != "cec2024"]  # which has the functions of cec2017
+EVERY = [(name, function) for name in DISTINCT for function in get_suite(name).functions]
 CEC = get_suite("cec2005")
 
 
@@ -103,7 +104,7 @@ def test_direct_calls_draw_fresh_noise_in_batches_and_threads_alike():
     assert sorted(rest) == sorted(set(expected[10:]))
 
 
-@pytest.mark.parametrize("name", SUITES)
+@pytest.mark.parametrize("name", DISTINCT)
 def test_problems_are_immutable_and_picklable(name):
     suite = pickle.loads(pickle.dumps(get_suite(name)))
     problem = suite.problem(suite.functions[3], 10)
@@ -149,7 +150,7 @@ from racetune.suites import SUITES, get_suite
 from racetune.suites.cec2005.evaluation import block_value
 from racetune.suites.kernels import blocks, workspace
 
-problems = [get_suite(name).problem(f, 10) for name in SUITES for f in get_suite(name).functions]
+problems = [suite.problem(f, suite.default_dim) for suite in map(get_suite, SUITES) for f in suite.functions]
 print(workspace._compiled.cache_info().currsize, len(block_value.signatures), len(blocks.sphere.signatures))
 problems[0]([0] * 10)
 print(workspace._compiled.cache_info().currsize)
