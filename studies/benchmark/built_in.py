@@ -8,6 +8,7 @@ from ..._errors import InputError
 from ...algorithms import Algorithm, Trace, solve
 from ...tuner.runs import Instance, Result, Run, Stop, Target
 from .cases import Task
+from .checkpoints import recording_for, stored_checkpoints
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,10 @@ class BuiltIn(Target):
 
     def run(self, run: Run, stop: Stop) -> Result:
         task: Task = run.instance.value
-        problem = task.choice.problem(task.run)
+        recording = recording_for(task)
         try:
             outcome = solve(
-                problem,
+                recording.problem,
                 self.algorithm,
                 self.settings,
                 max_evals=task.max_evals,
@@ -45,7 +46,7 @@ class BuiltIn(Target):
             )
         except (InputError, MemoryError) as error:  # settings that do not suit this dimension
             return Result(failure=str(error) or "out of memory")
-        return finished_run(outcome.error, outcome.nfev, outcome.trace)
+        return finished_run(outcome.error, outcome.nfev, outcome.trace, **stored_checkpoints(recording))
 
 
 def finished_run(error: float, evaluations: int, trace: Trace, **more: Any) -> Result:

@@ -19,6 +19,7 @@ from ...stats.tables import frame_to_csv, render
 from ...stats.text_files import write_text
 from ...suites import SUITES
 from ...tuner.store import FILE_NAME
+from .competition_files import write_competition_files
 from .result import RUN_COLUMNS, Benchmark
 from .tables import report_tables
 
@@ -37,6 +38,7 @@ _OTHERS = {
     "report": "the figures and tables of report.html",
     "tables": "each of them as CSV, LaTeX and Markdown",
     "figures": "convergence and running times, as PDF, SVG and PNG",
+    "competition": "the result files that the CEC competitions ask for",
     FILE_NAME: "the store, from which the same command resumes",
 }
 _KINDS = "means|errors|success|ert|ratios|loss|convergence|profiles|runtimes|reached|scaling"
@@ -67,6 +69,7 @@ def write_files(benchmark: Benchmark, folder: Path) -> None:
             else:
                 (folder / name).unlink(missing_ok=True)
         _remove_stale(folder / "tables", [path for t in tables for path in save_table(t, folder / "tables")])
+        write_competition_files(benchmark, folder)
     except (InputError, OSError) as error:
         raise WorkError(f"{error} The runs are saved; mend that and repeat the command.") from None
 
@@ -81,7 +84,7 @@ def _remove_stale(folder: Path, current: Collection[Path]) -> None:
 
 def refuse_foreign_files(folder: Path) -> None:
     """A folder without a store may hold somebody's own results.csv."""
-    present = [name for name in (FILE_NAME, *_FILES) if os.path.exists(folder / name)]  # noqa: PTH110
+    present = [name for name in (FILE_NAME, *_FILES, "competition") if os.path.exists(folder / name)]  # noqa: PTH110
     if present and FILE_NAME not in present:
         raise InputError(
             f"{folder} has {listed(present)}, but no store. Choose another output folder, so that nothing "

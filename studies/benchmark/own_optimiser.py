@@ -24,6 +24,7 @@ from ...tuner.targets.function import FunctionTarget
 from ...tuner.targets.loading import Reference
 from .built_in import finished_run
 from .cases import Task
+from .checkpoints import recording_for, stored_checkpoints
 from .counted_problem import CountedProblem, Counter, RunOver
 
 
@@ -85,7 +86,8 @@ class OwnOptimiser(Target):
 def _run_once(order: Mapping[str, Any], optimiser: tuple[Reference, str], seed: int) -> float:
     """In a worker process."""
     task: Task = order["task"]
-    function, counter = _loaded(*optimiser), Counter(task.choice.problem(task.run), task.max_evals, seed)
+    recording = recording_for(task)
+    function, counter = _loaded(*optimiser), Counter(recording.problem, task.max_evals, seed)
     random.seed(seed)  # so that code which uses the global generators repeats too
     np.random.seed(seed)
     try:
@@ -95,7 +97,8 @@ def _run_once(order: Mapping[str, Any], optimiser: tuple[Reference, str], seed: 
             raise
     if not counter.evaluations:
         raise InputError("The optimiser returned without calling problem(x).")
-    result = finished_run(counter.best, counter.evaluations, counter.trace(), outside=counter.outside)
+    more = {"outside": counter.outside, **stored_checkpoints(recording)}
+    result = finished_run(counter.best, counter.evaluations, counter.trace(), **more)
     order["report"].write_text(json.dumps(result.details))
     return counter.best
 

@@ -21,6 +21,7 @@ from ...tuner.runs import Result
 from ...tuner.store import Store, read_store
 from ...tuner.store.notes import PURPOSE
 from .cases import Case
+from .checkpoints import budget_cautions, checkpoint_errors
 from .history import select
 
 RUN_COLUMNS = ["algorithm", "suite", "function", "dim", "instance", "run", "seed"]
@@ -40,6 +41,7 @@ class Benchmark:
     seed: int
     suite_notes: dict[str, list[str]]  # what any output on each suite must say, as of stand-in shifts
     cautions: list[str]  # of failures, and of stored runs that are left out
+    checkpoint_errors: tuple[np.ndarray | None, ...] = ()  # for each of `trials`, on a competition's suite
 
     @property
     def notes(self) -> list[str]:
@@ -79,11 +81,13 @@ def load_benchmark(store: Store) -> Benchmark:
     selection = select(store)
     stored = {(run.configuration, run.instance): (run.seed, run.result) for run in store.runs()}
     suites = {name: get_suite(name) for name in dict.fromkeys(case.suite for case in selection.cases)}
+    curves = []
     rows, failures, trials, outside = [], [], [], dict.fromkeys(selection.labels, 0)
     for label, id in selection.labels.items():
         for case in selection.cases:
             made = [stored.get((id, case.key(i + 1)), _FORGOTTEN) for i in range(selection.runs[id, case])]
             trials.append(own := trials_of(label, case, [result for _, result in made]))
+            curves.append(checkpoint_errors(case, [result for _, result in made]))
             for i, (seed, result) in enumerate(made):
                 instance, error = suites[case.suite].instance_of_run(i + 1), own.final_errors[i]
                 where = (label, case.suite, case.function, case.dim, instance, i + 1, seed)
@@ -102,7 +106,8 @@ def load_benchmark(store: Store) -> Benchmark:
         entries={label: dict(configurations[id]) for label, id in selection.labels.items()},
         seed=store.get(PURPOSE).seed,
         suite_notes={name: suites[name].notes(functions) for name, functions in noted.items()},
-        cautions=_cautions(trials, failed, outside) + selection.notes,
+        cautions=_cautions(trials, failed, outside) + budget_cautions(selection.cases) + selection.notes,
+        checkpoint_errors=tuple(curves),
     )
 
 
