@@ -5,6 +5,7 @@ from scipy.io import loadmat
 from racetune import InputError, compare, get_suite, minimize, read_benchmark
 from racetune.algorithms import solve
 from racetune.cli.main import main
+from racetune.stats import score
 from racetune.suites.recording import Recording
 
 OWN = """
@@ -79,6 +80,9 @@ def test_the_files_of_2022_end_with_the_evaluations(tmp_path):
     expected = [errors[:point].min() for point in get_suite("cec2022").checkpoints_in(10, 10_000)]
     assert np.loadtxt(folder / "walk" / "walk_6_10.txt")[:, 1].tolist() == [*expected, 10_000]
     assert compare(folder).values.loc["F1", "CMA-ES"] == 0
+    assert score(out).frame.equals(score(folder, "cec2022").frame)
+    assert score(out).frame.loc["CMA-ES", "score"] == 8
+    assert "1,CMA-ES,8" in (out / "tables" / "cec2022-score-d10.csv").read_text()
 
 
 def test_the_files_of_2024_are_numbered_consecutively_and_say_so(tmp_path):
@@ -93,6 +97,7 @@ def test_the_files_of_2024_are_numbered_consecutively_and_say_so(tmp_path):
     assert "numbered consecutively" in (folder / "README.md").read_text()
     assert any("numbered consecutively" in note for note in benchmark.notes)
     assert compare(folder).ranks.to_dict() == benchmark.ranks
+    assert score(tmp_path).render("csv") == (tmp_path / "tables" / "cec2024-score-d30.csv").read_text()
     with pytest.raises(InputError, match="organisers' program"):
         get_suite("cec2024").problem(2, 30)
 

@@ -1,0 +1,51 @@
+"""`racetune score`: the rankings of the CEC competitions."""
+
+import sys
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .._errors import InputError
+from . import options
+from .compare import _split as split_names
+
+
+def command(
+    files: Annotated[
+        list[str],
+        Argument(metavar="FILES", help="An output folder, CEC matrices or their folders, or tables of runs."),
+    ],
+    rule: Annotated[
+        str | None,
+        Option(metavar="NAME", help="cec2017, cec2022 or cec2024. [default: the suite of the results]"),
+    ] = None,
+    dim: Annotated[list[str] | None, Option(metavar="D...", help="Rank in these dimensions only.")] = None,
+    algorithms: Annotated[list[str] | None, Option(metavar="NAMES", help="Rank only these.")] = None,
+    exclude: Annotated[list[str] | None, Option(metavar="NAMES", help="Leave out these algorithms.")] = None,
+    numbering: Annotated[
+        str | None,
+        Option(metavar="NAME", help="program (1, 3-30) or consecutive (1-29), for entries without F30."),
+    ] = None,
+    target: Annotated[
+        str | None, Option(metavar="NAME", help="For cec2024: the mean (default) or median final error.")
+    ] = None,
+    format: Annotated[str, Option(metavar="NAME", help="text, markdown, latex, csv or html.")] = "text",
+    json: options.Json = False,
+) -> None:
+    """Rank algorithms as a CEC competition did: by the score of 2017, or by a U-score.
+
+    Example: racetune score entries/ --rule cec2022
+    """
+    if json and format != "text":
+        raise InputError(f"--json and --format {format} ask for different things. Give one of them.")
+
+    from ..stats import score
+
+    chosen = {"algorithms": split_names(algorithms), "exclude": split_names(exclude)}
+    scores = score(files, rule, dim=options.dimensions(dim), numbering=numbering, target=target, **chosen)
+    if json:
+        options.print_json(scores.to_dict())
+        return
+    print(scores.render(format), end="")
+    for note in scores.notes if format == "csv" else ():  # which has no place for them
+        print(f"note: {note}", file=sys.stderr)

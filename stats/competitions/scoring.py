@@ -1,0 +1,104 @@
+"""`score`: read the entries of a competition, and rank them by its rule."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ..._errors import InputError, unknown, whole_number
+from ..analysis.plan import choice
+from ..formatting import listed
+from ..reading.layout import Layout
+from ..reading.sources import Source
+from ..reading.tools.output import is_compared
+from .field import NUMBERINGS, field_of, in_program_numbering
+from .reading import EntryRuns, read_runs
+from .scores import CONTESTS, Scores, scores_of
+
+_ON_THE_SUITE_OF_2017 = {"cec2017", "cec2024"}
+
+
+def score(
+    results: Source,
+    rule: str | None = None,
+    *,
+    dim: int | Iterable[int] | None = None,
+    algorithms: str | Sequence[str] = (),
+    exclude: str | Sequence[str] = (),
+    numbering: str | None = None,
+    target: str | None = None,
+) -> Scores:
+    """Rank algorithms by the rule of a CEC competition: "cec2017", "cec2022" or "cec2024" (also of 2025).
+
+    `results` is an output folder of `racetune run`, files or folders of CEC matrices, or a DataFrame or file
+    with a row for each run and the columns algorithm, function, dim, error and, for 2022, evaluations.
+    `rule` may be left out if a column suite names it. `numbering` is "program" or "consecutive", for
+    entries on CEC'2017 that have no F30. `target` is "mean" (the default) or "median", for the rule of 2024.
+
+    Example: `score("my-benchmark").frame`
+    """
+    rule = rule and choice("rule", str(rule), tuple(CONTESTS))
+    numbering = numbering and choice("numbering", numbering, NUMBERINGS)
+    layout = Layout(algorithms=_names(algorithms), exclude=_names(exclude))
+    runs, notes = read_runs(results, layout)
+    rule = rule or _rule_named_by(runs)
+    if target is not None and rule != "cec2024":
+        raise InputError(f"Only the rule cec2024 has a target. Leave out --target for {rule}.")
+    if rule == "cec2024" and (folders := _own_matrices(results)):
+        runs, notes = read_runs(folders, layout)
+    runs = _chosen(_on_one_suite(runs, rule, notes), layout, dim)
+    suite = next((each.suite for each in runs), "") or rule
+    if suite in _ON_THE_SUITE_OF_2017:
+        if rule == "cec2024":  # which has D = 30 alone, and in which no entry ran the withdrawn function
+            runs = [each._replace(dim=each.dim or 30) for each in runs]
+            numbering = numbering or "consecutive"
+        runs, remarks = in_program_numbering(runs, numbering)
+        notes += remarks
+    elif numbering:
+        raise InputError(f"Only CEC'2017 has two numberings. Leave out --numbering for {suite}.")
+    return scores_of(field_of(runs), rule, choice("target", target or "mean", ("mean", "median")), notes)
+
+
+def _names(given: str | Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(map(str, given))
+
+
+def _rule_named_by(runs: Sequence[EntryRuns]) -> str:
+    suites = {each.suite for each in runs}
+    if len(suites) == 1 and suites <= set(CONTESTS):
+        return suites.pop()
+    reason = (
+        "CEC'2014 has no ranking of its own" if suites == {"cec2014"} else "The results do not name one rule"
+    )
+    raise InputError(f"{reason}. Give --rule, with one of: {', '.join(CONTESTS)}.")
+
+
+def _own_matrices(results: Source) -> list[Path]:
+    """The results.csv of an output folder has no checkpoints, so its matrices stand for it."""
+    given = results if isinstance(results, list | tuple) else [results]
+    paths = [Path(each) for each in given if isinstance(each, str | os.PathLike)]
+    inner = [path / "competition" / "cec2024" for path in paths]
+    return inner if all(map(os.path.isdir, inner)) else []
+
+
+def _on_one_suite(runs: list[EntryRuns], rule: str, notes: list[str]) -> list[EntryRuns]:
+    suites = list(dict.fromkeys(each.suite for each in runs if each.suite))
+    if len(suites) < 2:
+        return runs
+    if rule not in suites:
+        raise InputError(f"The results are on {listed(suites)}. Give those of one suite.")
+    notes.append(f"Only the results on {rule} are ranked.")
+    return [each for each in runs if each.suite in (rule, "")]
+
+
+def _chosen(runs: list[EntryRuns], layout: Layout, dim: int | Iterable[int] | None) -> list[EntryRuns]:
+    given = [] if dim is None else dim if isinstance(dim, Iterable) and not isinstance(dim, str) else [dim]
+    dims, names = [whole_number("dim", each, 1) for each in given], dict.fromkeys(e.algorithm for e in runs)
+    for name in (name for name in (*layout.algorithms, *layout.exclude) if name not in names):
+        raise unknown("algorithm", name, names)
+    runs = [each for each in runs if is_compared(each.algorithm, layout)]
+    for lacking in sorted(set(dims) - {each.dim for each in runs}):
+        raise InputError(f"There are no results in D = {lacking}. Leave it out of --dim.")
+    kept = [each for each in runs if not dims or each.dim in dims]
+    if gone := sorted({each.algorithm for each in runs} - {each.algorithm for each in kept}):
+        raise InputError(f'{listed(gone)}: no results in these dimensions. Add --exclude "{",".join(gone)}".')
+    return kept
