@@ -16,7 +16,7 @@ from .._errors import InputError, WorkError
 from .parsing import Command
 
 # Each module has a function `command`, and imports the heavy parts inside it.
-_COMMANDS = ("tune", "run", "compare", "report", "reproduce", "list")
+_COMMANDS = ("tune", "run", "compare", "score", "report", "reproduce", "list")
 
 
 def racetune() -> NoReturn:

@@ -10,6 +10,7 @@ import typer.main
 import racetune
 from racetune.algorithms import ALGORITHMS, Trace, get_algorithm
 from racetune.cli.main import _application
+from racetune.stats import Scores
 from racetune.stats.pairwise import WilcoxonResult
 from racetune.stats.procedures.omnibus import Omnibus
 from racetune.stats.runtime import Ert, Trials
@@ -29,6 +30,7 @@ RETURNED = {
     for kind in (
         *(racetune.Tuning, Validation, WilcoxonResult, Certainty, Usage, Sensitivity, Search, Measurement),
         *(PendingRun, TuningProgress, TuningWarning),
+        Scores,
         *(racetune.Comparison, Omnibus, Table, Suite, Problem, Trace, Benchmark, Trials, Ert, Best),
     )
 }

@@ -41,7 +41,7 @@ _OTHERS = {
     "competition": "the result files that the CEC competitions ask for",
     FILE_NAME: "the store, from which the same command resumes",
 }
-_KINDS = "means|errors|success|ert|ratios|loss|convergence|profiles|runtimes|reached|scaling"
+_KINDS = "means|errors|score|success|ert|ratios|loss|convergence|profiles|runtimes|reached|scaling"
 _OUR_NAME = re.compile(rf"({'|'.join(SUITES)})-({_KINDS})-[df]\d+(-[A-Za-z0-9-]+)?\.(csv|tex|md|pdf|svg|png)")
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from ...stats.reporting.folder import file_names
 from ...stats.runtime import Trials
 from ...stats.runtime.bbob_tables import ert_table, loss_table, ratio_table
-from ...stats.runtime.cec_tables import error_table, final_error_table, success_table
+from ...stats.runtime.cec_tables import error_table, success_table
 from ...stats.runtime.reference import has_reference
 from ...stats.runtime.trials import grouped
 from ...stats.tables import Table, number
 from ...suites import get_suite
 from .checkpoints import competition_of
+from .competition_tables import competition_tables
 from .result import Benchmark
 
 _PAPERS_DIMS = (5, 20)  # side by side in every BBOB paper
@@ -27,12 +28,7 @@ def report_tables(benchmark: Benchmark) -> list[Table]:
         if suite.startswith("bbob"):
             tables += _bbob_tables(trials, stems)
         elif competition_of(suite):
-            for (dim, label), own in grouped(trials, lambda each: (each.dim, each.algorithm)).items():
-                tables.append(
-                    final_error_table(
-                        own, f"{suite}-errors-d{dim}-{stems[label]}", benchmark.suite_notes[suite]
-                    )
-                )
+            tables += competition_tables(benchmark, suite, stems)
         elif checkpoints := get_suite(suite).checkpoints:
             for (dim, label), own in grouped(trials, lambda each: (each.dim, each.algorithm)).items():
                 tables.append(error_table(own, checkpoints, f"{suite}-errors-d{dim}-{stems[label]}"))

@@ -70,7 +70,9 @@ def join(parts: Sequence[Matrix], layout: Layout) -> ToolSheet | None:
     insists = (layout.value_column or "").lower() == FINAL
     early_ends = [] if insists else _check_budgets(results, checkpoint)
     blocks[:0] = [_block(r.file, r.algorithm, r.name, _errors(r, checkpoint, layout)) for r in results]
-    return long_sheet(blocks, "error", _notes(results, checkpoint, layout) + early_ends)
+    sheet = long_sheet(blocks, "error", _notes(results, checkpoint, layout) + early_ends)
+    sheet.matrices = {(r.algorithm, r.name.function, r.name.dim): r.curves for r in results}
+    return sheet
 
 
 def _chosen_checkpoint(layout: Layout) -> int | None:

@@ -18,6 +18,7 @@ from ..files import HEAD_ROWS, ResultFile
 from ..grid import Grid
 from ..layout import MAX_RUNS, Layout, check_size
 from ..sheet import Sheet
+from .checkpoints import Curves
 
 OVERSHOOT = 1.1  # A population ends its last generation, a little past the budget.
 FINAL = "final"
@@ -50,6 +51,8 @@ class ToolSheet(Sheet):
     higher_is_better: bool | None = None
     """Only where the files state it."""
     logged: LoggedTrials | None = None
+    matrices: dict[tuple[str, int, int | None], Curves] = field(default_factory=dict)
+    """Of a CEC competition, by algorithm, function and dimension."""
 
     def keep(self, wanted: NDArray[np.bool_]) -> None:
         super().keep(wanted)
