@@ -14,6 +14,7 @@ from pathlib import Path
 
 import commands
 import functions
+import later_cec
 import optimisers
 import whole_runs
 from threadpoolctl import threadpool_limits
@@ -37,6 +38,7 @@ def main() -> bool:
     args = parser.parse_args()
     parts = {
         "functions": functions.suite_functions,
+        "later-cec": later_cec.later_cec_functions,
         "cma-es": optimisers.cma_es,
         "de": optimisers.differential_evolution,
         "python-function": optimisers.python_function,
