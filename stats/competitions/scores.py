@@ -156,4 +156,17 @@ def _cautions(field: Field, rule: str) -> list[str]:
     unbiased = {each.algorithm for each in runs if each.errors.min() < 100 * each.function}
     if len(field.problems) >= 10 and (biased := [name for name in field.algorithms if name not in unbiased]):
         found.append(f"No value of {listed(biased, 10)} is below 100 F. If the bias is in them, take it off.")
+    if rule != "cec2017" and (close := [place(own[0]) for own in field.problems if _has_near_ties(own)]):
+        found.append(
+            f"On {listed(close, 5)}, some errors differ only after the eighth digit. The rule counts those as "
+            "wins, although rounding may have decided them."
+        )
     return found
+
+
+def _has_near_ties(rivals: Sequence[EntryRuns]) -> bool:
+    errors = np.concatenate([each.errors for each in rivals])
+    owners = np.repeat(np.arange(len(rivals)), [each.errors.size for each in rivals])
+    order = np.argsort(errors)[: np.isfinite(errors).sum()]
+    gaps = np.diff(errors[order])
+    return bool(((gaps > 0) & (gaps < 1e-9 * errors[order][1:]) & (np.diff(owners[order]) != 0)).any())

@@ -103,6 +103,13 @@ def test_the_score_of_2017_by_its_formula():
     assert solved.to_dict()["scores"][2]["se"] is None
 
 
+def test_wins_by_rounding_are_pointed_out():
+    runs = table(functions=[9], dims=[10], algorithms="AB", runs=1)
+    for gap, is_noted in ((0, False), (1e-12, True), (1e-4, False)):
+        scores = score(runs.assign(error=[229.28, 229.28 + gap]), "cec2022")
+        assert any("rounding" in note for note in scores.notes) == is_noted
+
+
 def test_the_two_numberings_are_asked_for_and_aligned():
     runs = table(functions=(1, *range(3, 31)))
     mixed = runs.assign(function=runs["function"] - (runs["function"] > 1) * (runs["algorithm"] == "B"))
