@@ -30,6 +30,11 @@ def command(
         str | None, Option(metavar="NAME", help="For cec2024: the mean (default) or median final error.")
     ] = None,
     format: Annotated[str, Option(metavar="NAME", help="text, markdown, latex, csv or html.")] = "text",
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help='"." or ",", where it is unclear.')] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Such as cp1250, where it is unclear.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Rank algorithms as a CEC competition did: by the score of 2017, or by a U-score.
@@ -41,8 +46,18 @@ def command(
 
     from ..stats import score
 
-    chosen = {"algorithms": split_names(algorithms), "exclude": split_names(exclude)}
-    scores = score(files, rule, dim=options.dimensions(dim), numbering=numbering, target=target, **chosen)
+    scores = score(
+        files,
+        rule,
+        dim=options.dimensions(dim),
+        algorithms=split_names(algorithms),
+        exclude=split_names(exclude),
+        numbering=numbering,
+        target=target,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
     if json:
         options.print_json(scores.to_dict())
         return

@@ -62,8 +62,8 @@ def field_of(runs: Sequence[EntryRuns]) -> Field:
     if gaps:
         (name, own), names = gaps[0], dict.fromkeys(name for name, _ in gaps)
         raise InputError(
-            f'"{name}" has no results on {place(next(iter(own.values())))}. Choose dimensions with --dim, or '
-            f'leave out all algorithms with gaps: --exclude "{",".join(names)}".'
+            f'"{name}" has no results on {place(next(iter(own.values())))}. Check the names, choose '
+            f'with --dim, or leave out all algorithms with gaps: --exclude "{",".join(names)}".'
         )
     return Field(algorithms, [[own[name] for name in algorithms] for _, own in sorted(problems.items())])
 

@@ -75,10 +75,8 @@ def _runs_in(sheet: Sheet, layout: Layout) -> list[EntryRuns]:
     matrices, found = sheet.matrices if isinstance(sheet, ToolSheet) else {}, []
     for rows in sorted(table.groupby(list(table)).indices.values(), key=min):
         suite, algorithm, problem, size = table.iloc[rows[0]]
-        function, dim = (
-            _number(sheet, "function", problem),
-            _number(sheet, "dimension", size) if size else None,
-        )
+        row = f"{sheet.name}, row {sheet.rows[rows[0]]}"
+        function, dim = _number(row, "function", problem), _number(row, "dimension", size) if size else None
         own = EntryRuns(squeeze(suite), algorithm, function, dim, errors[rows])
         if curves := matrices.get((algorithm, function, dim)):
             own = own._replace(evaluations=curves.evaluations, curves=curves.errors)
@@ -99,9 +97,7 @@ def _column(sheet: Sheet, kind: str, *, required: bool) -> int | None:
     return columns[0] if columns else None
 
 
-def _number(sheet: Sheet, kind: str, label: str) -> int:
+def _number(row: str, kind: str, label: str) -> int:
     if not (match := re.fullmatch(r"[^\W\d]*[ _=]?(\d{1,9})[dD]?", label)):
-        raise InputError(
-            f'{sheet.name}: "{label}" is not the number of a {kind}. Write it as a whole number.'
-        )
+        raise InputError(f'{row}: "{label}" is not the number of a {kind}. Write it as a whole number.')
     return int(match[1])

@@ -158,8 +158,8 @@ def _cautions(field: Field, rule: str) -> list[str]:
         found.append(f"No value of {listed(biased, 10)} is below 100 F. If the bias is in them, take it off.")
     if rule != "cec2017" and (close := [place(own[0]) for own in field.problems if _has_near_ties(own)]):
         found.append(
-            f"On {listed(close, 5)}, some errors differ only after the eighth digit. The rule counts those as "
-            "wins, although rounding may have decided them."
+            f"On {listed(close, 5)}, some errors differ only after the eighth digit. The rule counts those "
+            "as wins, although rounding may have decided them."
         )
     return found
 

@@ -26,6 +26,9 @@ def score(
     exclude: str | Sequence[str] = (),
     numbering: str | None = None,
     target: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Scores:
     """Rank algorithms by the rule of a CEC competition: "cec2017", "cec2022" or "cec2024" (also of 2025).
 
@@ -33,12 +36,19 @@ def score(
     with a row for each run and the columns algorithm, function, dim, error and, for 2022, evaluations.
     `rule` may be left out if a column suite names it. `numbering` is "program" or "consecutive", for
     entries on CEC'2017 that have no F30. `target` is "mean" (the default) or "median", for the rule of 2024.
+    `sheet`, `decimal` and `encoding` are those of `compare`.
 
     Example: `score("my-benchmark").frame`
     """
     rule = rule and choice("rule", str(rule), tuple(CONTESTS))
     numbering = numbering and choice("numbering", numbering, NUMBERINGS)
-    layout = Layout(algorithms=_names(algorithms), exclude=_names(exclude))
+    layout = Layout(
+        algorithms=_names(algorithms),
+        exclude=_names(exclude),
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+    )
     runs, notes = read_runs(results, layout)
     rule = rule or _rule_named_by(runs)
     if target is not None and rule != "cec2024":

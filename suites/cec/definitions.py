@@ -1,6 +1,6 @@
 """What each function is made of, as in the organisers' programs, which differ from their reports."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
@@ -195,7 +195,7 @@ DEFINITIONS = {
 }
 
 # For each dimension, the functions that the organisers' programs have in it.
-AVAILABLE: dict[int, dict[int, Sequence[int]]] = {
+AVAILABLE: dict[int, Mapping[int, Sequence[int]]] = {
     2014: {2: [*range(1, 17), *range(23, 29)]} | dict.fromkeys((10, 20, 30, 50, 100), range(1, 31)),
     2017: {2: [*range(1, 11), *range(23, 29)], 20: [*range(1, 11), *range(20, 29)]}
     | dict.fromkeys((10, 30, 50, 100), range(1, 31)),
