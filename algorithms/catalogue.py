@@ -17,6 +17,8 @@ _CATALOGUE = (
     Algorithm("de", "DE", "differential.de", "Differential evolution, by default as in DEoptim"),
     Algorithm("mde-pbx", "MDE_pBX", "differential.mde_pbx", "Adaptive DE with p-best crossover"),
     Algorithm("l-shade", "L-SHADE", "differential.l_shade", "Adaptive DE with a shrinking population"),
+    Algorithm("jso", "jSO", "differential.jso", "L-SHADE with scheduled F and CR; second in CEC'2017"),
+    Algorithm("l-srtde", "L-SRTDE", "differential.l_srtde", "DE led by its success rate; first in CEC'2024"),
     Algorithm("3some", "3SOME", "direct.three_some", "One point, explored at three distances in turn"),
     Algorithm("spso-2007", "SPSO-2007", "swarm.spso_2007", "Standard particle swarm with random informants"),
     Algorithm("pso", "PSO", "swarm.pso", "Particle swarm with one global best, as in NMOF"),
