@@ -57,7 +57,7 @@ class Settings:
     )
 
 
-class Stage:
+class JsoStage:
     spent: float  # the share of the budget, when the generation starts
     size: int  # the members are the first rows of the points
     archived: int  # the archive starts at the row where the first population ended
@@ -68,7 +68,7 @@ class Stage:
 class Jso(NamedTuple):
     first_best_share: float
     archive_factor: float
-    stage: Stage
+    stage: JsoStage
     memory: Matrix  # F in the first row, and CR in the second
     drawn: Matrix  # likewise, for each trial
     trials: Matrix
@@ -82,7 +82,7 @@ def _search(run: OptimiserRun, settings: Settings) -> None:
     scale = math.sqrt(max(dim, 2)) * math.log(max(dim, 2))  # the rule would give one variable no members
     size = s.population or max(_LAST_SIZE, round(s.population_factor * scale))
     members = new_members(run, size, spare_rows=int(s.archive_factor * size))
-    stage = record(Stage)
+    stage = record(JsoStage)
     stage.size, stage.best_share = size, s.best_share
     memory = np.repeat([[s.first_weight], [s.first_rate]], s.memory, axis=1)
     arrays = (np.empty((2, size)), np.empty((size, dim)), np.empty(size), np.arange(size), np.arange(3))
