@@ -9,6 +9,7 @@ from .analysis.block import Block
 from .analysis.plan import Plan, choice, chosen_tests
 from .pairwise import CONVENTIONS
 from .procedures.all_pairs import check_pair_methods
+from .reading.folder_defaults import folder_defaults
 from .reading.layout import AGGREGATES, Layout
 from .reading.loading import load
 from .reading.sources import Source
@@ -56,10 +57,18 @@ def compare(
 
     `table` is a DataFrame, a file (CSV, TSV, spaced text, LaTeX or xlsx), an output folder, or a list of
     files; wide or long. By default: Friedman and Iman-Davenport, then Holm and Wilcoxon against the
-    best-ranked algorithm; with two algorithms, Wilcoxon and the sign test.
+    best-ranked algorithm; with two algorithms, Wilcoxon and the sign test. For the folder of a tuning on a
+    suite, the control is the tuned settings, and each dimension also gets its own tests.
 
     Each keyword is the option of the same name in `racetune compare --help`. Bad input raises `InputError`.
     """
+    usual = folder_defaults(table)
+    if problem_column or algorithm_column:  # the folder's own names may then mean nothing
+        usual = usual._replace(control=None, by=None, exclude=())
+    algorithms, exclude, by = _names(algorithms), _names(exclude), by or usual.by
+    if control is None and usual.control not in exclude and usual.control in (algorithms or [usual.control]):
+        control = usual.control
+    exclude = exclude if algorithms or exclude else usual.exclude
     aggregate = aggregate and choice("aggregate", aggregate, AGGREGATES)
     plan = Plan(
         maximize=bool(maximize),
@@ -97,7 +106,7 @@ def compare(
         encoding=encoding,
     )
     loaded = load(table, layout)
-    results, notes = loaded.results, list(loaded.notes)
+    results, notes = loaded.results, [*loaded.notes, *usual.notes]
     if loaded.tool:
         maximize = loaded.tool.direction(maximize=bool(maximize))
         plan = replace(plan, maximize=maximize)
