@@ -1,6 +1,6 @@
 """What a store keeps besides its runs. `store/notes.py` writes and reads these."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..stats.formatting import counted
@@ -84,6 +84,16 @@ class ValidationRecord(NamedTuple):
     unseen: bool
     instances: list[Instance]
     rows: list[dict[str, Any]]  # one for each run
+
+
+class RivalsRecord(NamedTuple):
+    """Other optimisers on the problems and seeds of a validation."""
+
+    entries: dict[str, dict[str, Any]]  # what each label stands for
+    remarks: dict[str, str]  # where the settings of some of them come from
+    rows: list[dict[str, Any]]  # one for each run
+    published: Mapping[str, Mapping[str, float]]  # mean errors, by column and problem
+    source: str = ""  # of those
 
 
 CostRows = list[list[float | None]]  # a row for each pair, a column for each configuration; None if failed

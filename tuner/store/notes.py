@@ -15,6 +15,7 @@ from ..records import (
     Origin,
     Purpose,
     RaceRecord,
+    RivalsRecord,
     Start,
     StudyRecord,
     Sweep,
@@ -139,5 +140,6 @@ VALIDATION = Note[ValidationRecord](
     lambda kept: ValidationRecord(kept["unseen"], _instances(kept["instances"]), kept["rows"]),
     lambda record: _fields(record) | {"instances": [each.describe() for each in record.instances]},
 )
+RIVALS = Note[RivalsRecord]("rivals", lambda kept: RivalsRecord(**kept), _fields)
 MEASUREMENT = Note[MeasurementRecord]("measurement", _measurement, _plain_measurement)
 BENCHMARKS = Note[list[BenchmarkRecord]]("requests", _benchmarks, lambda each: [*map(_fields, each)])

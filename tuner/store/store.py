@@ -30,6 +30,7 @@ class Phase(StrEnum):
 
     TUNING = "tuning"
     VALIDATION = "validation"
+    RIVALS = "rivals"
     MEASUREMENT = "measurement"
     BENCHMARK = "benchmark"
     AHEAD = "ahead"  # by an idle worker, before anybody asked for it
