@@ -86,6 +86,10 @@ class Declared:
     algorithm: Annotated[str | None, _value(
         "--algorithm", "NAME", "The optimiser to tune on a suite; see `racetune list`. [default: rma-ls-cma]",
     )] = _only(SUITE)
+    against: Annotated[list[str] | None, _value(
+        "--against", "ENTRY...", "Rivals in the validation, as for `racetune run --algorithms`; also paper, "
+        "published (printed mean errors) or none. [default: paper, the rivals in the algorithm's paper]",
+    )] = _only(SUITE)
     dims: options.Dims = _only(SUITE)
     functions: options.Functions = _only(SUITE)
     max_evals: options.MaxEvals = _only(SUITE)

@@ -29,7 +29,7 @@ def measure_again(tuning: TuningResult, runs: float, where: dict[str, Any], same
     kept: dict[str, Any] = origin.invocation.flags
     if kept.get("scheduler") or kept.get("cluster") or any(value is not None for value in where.values()):
         kept = kept | where
-    kept = kept | {"same_target": same_target, "warm_start": None}
+    kept = kept | {"same_target": same_target, "warm_start": None, "against": None}
     flags = Flags(**{field.name: kept[field.name] for field in fields(Flags) if field.name in kept})
     # The flags' paths start from there. On another machine, they may well be right from here.
     home = Path(origin.directory) if Path(origin.directory).is_dir() else Path.cwd()

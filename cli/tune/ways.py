@@ -78,6 +78,7 @@ def _on_suites(flags: Flags, chosen: Options) -> Study:
         shifts=flags.shifts,
         parameters_file=flags.parameters,
         changes=flags.changes or (),
+        against=flags.against,
         **_given(algorithm=flags.algorithm),
     )
     return suite_study(choices, chosen)

@@ -66,7 +66,8 @@ class Tuning(TuningResult):
 
     def _repr_html_(self) -> str:
         unfinished = [] if self.finished else ["This tuning is unfinished: these are the values so far."]
-        return render([*unfinished, *warning_lines(self), values_table(self)], "html")
+        tables = self.paper.parts() if self.paper else []
+        return render([*unfinished, *warning_lines(self), values_table(self), *tables], "html")
 
 
 def tune_and_report(study: Study, progress: Progress) -> Tuning:

@@ -14,7 +14,7 @@ from ...stats.reading.vocabulary import clean
 from ...stats.text_files import read_text
 from ...tuner.runs import Target
 from ...tuner.store import notes, read_store
-from ..tuning.optimiser_space import setting_value
+from ..setting_text import setting_value
 from .built_in import BuiltIn
 from .own_optimiser import OwnOptimiser
 
@@ -25,6 +25,7 @@ _PYTHON_FILE = re.compile(r".*\.py(:[^:/\\]*)?", re.DOTALL)
 class Entry(NamedTuple):
     label: str  # what tables call it
     target: Target  # its identity decides which stored runs are its own
+    remark: str = ""  # where its settings come from, as the rest of a sentence
 
 
 def read_entries(words: Sequence[str]) -> list[Entry]:
@@ -99,7 +100,8 @@ def _tuned(text: str) -> Entry:
     path = user_path(text)
     folder = path.parent if path.name == "best.json" else path
     with read_store(folder) as store:
-        purpose = store.get(notes.PURPOSE)
+        purpose, study = store.get(notes.PURPOSE), store.read(notes.STUDY)
+    title = study.title if study else "unknown problems"
     name = purpose.target.get("algorithm") if purpose.job == "tuning" else None
     if name is None:
         raise InputError(f"{folder} is not the tuning of a built-in optimiser. Give one of `tune --suite`.")
@@ -115,7 +117,11 @@ def _tuned(text: str) -> Entry:
         ) from None
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    return Entry(f"{algorithm.label} (tuned)", BuiltIn(algorithm, settings))
+    return Entry(
+        f"{algorithm.label} (tuned)",
+        BuiltIn(algorithm, settings),
+        f"has the settings of another tuning, of {title}",
+    )
 
 
 def _shown(value: Any) -> str:

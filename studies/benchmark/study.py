@@ -67,11 +67,18 @@ def run_benchmark(
     return benchmark
 
 
-def make_runs(entry: Entry, runs: Sequence[Run], store: Store, backend: Backend, progress: Progress) -> None:
+def make_runs(
+    entry: Entry,
+    runs: Sequence[Run],
+    store: Store,
+    backend: Backend,
+    progress: Progress,
+    phase: Phase = Phase.BENCHMARK,
+) -> None:
     target = entry.target
     with Runner(store, target, backend.starter(target, progress), progress, FailurePolicy()) as runner:
         try:
-            runner.answer(runs, Phase.BENCHMARK)
+            runner.answer(runs, phase)
             if len(runner.failures.failed) == len(runs):
                 raise runner.failures.give_up()
         except WorkError as error:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..evaluations import Evaluations
+from ..tuning.literature import LACROIX_SETTINGS
 from .kit.claims import Claim
 from .kit.design import Contender, PaperExperiment, Retuning, Size
 from .kit.error_judges import Judges
@@ -13,18 +14,6 @@ from .kit.printed import SOCO_F9, Printed
 from .sections.lacroix import DEFAULT, MA, RETUNED, TUNED, lacroix_sections, our_tuning
 from .sections.lacroix_tests import DIMS, FIXED
 
-_TABLE_7 = {
-    "ls_intensity": 950,
-    "divisions": 6,
-    "updates": 2,
-    "multiplier": 4,
-    "ls_ratio": 0.6,
-    "population": 40,
-    "cma_lambda_factor": 8,
-    "cma_mu_divisor": 4,
-    "blx_alpha": 0.6,
-}
-
 
 def _traced(**settings: int) -> Callable[[int], dict[str, int]]:
     return lambda dim: settings | {"trace_diversity": dim == DIVERSITY_DIM}
@@ -32,7 +21,7 @@ def _traced(**settings: int) -> Callable[[int], dict[str, int]]:
 
 _FIXED = [Contender(f"ND{n}", "rma-ls-cma", _traced(divisions=n, updates=0)) for n in (10, 50, 100)]
 _DYNAMIC = Contender(DEFAULT, "rma-ls-cma", _traced())
-_RMA = Contender(TUNED, "rma-ls-cma", _TABLE_7)
+_RMA = Contender(TUNED, "rma-ls-cma", LACROIX_SETTINGS)
 _RETUNED = Contender(RETUNED, "rma-ls-cma", tuned_here=True)
 _MA = Contender(MA, "ma-ls-cma", _traced())
 _IPOP = Contender("IPOP-CMA-ES", "ipop-cma-es")
@@ -111,7 +100,7 @@ PAPER = Paper(
     retuning=Retuning("rma-ls-cma", "cec2005", dim=10, full_budget=5000, quick_budget=500),
     printed=_PRINTED,
     claims=_CLAIMS,
-    sections=partial(lacroix_sections, _TABLE_7),
+    sections=partial(lacroix_sections, LACROIX_SETTINGS),
     findings=our_tuning,
     choices=[
         f"{TUNED} has the paper's tuned settings, {DEFAULT} those before tuning, and {RETUNED} those that "

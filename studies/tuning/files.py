@@ -6,31 +6,22 @@ from pathlib import Path
 import pandas as pd
 
 from ..._errors import WorkError
-from ...stats.tables import frame_to_csv
+from ...stats.reading.folder_defaults import FILE_NAME as _COMPARE_FILE
+from ...stats.tables import frame_to_csv, render
 from ...stats.text_files import write_text
 from .result import TuningResult
 from .validation import Validation
 
-_SUITE_COLUMNS = [
-    "algorithm",
-    "suite",
-    "function",
-    "dim",
-    "instance",
-    "run",
-    "seed",
-    "error",
-    "evaluations",
-    "seconds",
-]
 _OTHER_COLUMNS = ["algorithm", "problem", "run", "seed", "cost", "seconds", "status", "counted_cost"]
 
 _MEANINGS = {
     "report.html": "the report: what mattered, and why the winner won",
     "report": "its figures as PDF, and its tables as LaTeX and CSV",
+    "paper-tables.tex": "the mean errors, ranks and tests as one LaTeX document",
     "best.json": "the tuned values",
     "runs.csv": "every run of the tuning; `cost` is as measured, and `counted_cost` holds penalties",
     "results.csv": "the validation runs, for `racetune compare`",
+    _COMPARE_FILE: "what makes `racetune compare` on this folder give the same tables",
     "failures.csv": "the failed runs, with their commands and output",
     "output.csv": "what the successful runs wrote to standard error",
     "store.sqlite": "the store, from which the same command resumes",
@@ -47,6 +38,11 @@ def write_files(tuning: TuningResult) -> None:
         "failures.csv": frame_to_csv(tuning.failures) if len(tuning.failures) else None,
         "output.csv": frame_to_csv(tuning.output) if len(tuning.output) else None,
     }
+    if paper := tuning.paper:
+        texts["results.csv"] = frame_to_csv(paper.results)
+    if tuning.on_suites:
+        texts[_COMPARE_FILE] = paper and paper.options.text()
+        texts["paper-tables.tex"] = render(paper.document(), "latex") if paper and paper.comparison else None
     _write(tuning.out, texts)
 
 
@@ -80,8 +76,6 @@ def written_files(folder: Path, validation: Validation | None) -> dict[str, str]
 
 
 def _results(validation: Validation) -> str:
-    if "suite" in validation.runs:
-        return frame_to_csv(validation.runs.rename(columns={"cost": "error"}).filter(_SUITE_COLUMNS))
     # `compare` warns when a column called "score" is minimised.
     names = {"cost": "score"} if validation.maximize else {}
     return frame_to_csv(validation.runs.filter(_OTHER_COLUMNS).rename(columns=names))

@@ -14,11 +14,11 @@ from ..evaluations import Evaluations
 from ..problems import ProblemChoice, choose_problems, describe_problems, open_suites, suite_notes
 from .given import given_configurations
 from .optimiser_space import default_settings, optimiser_space
+from .rivals import WORST_ERROR, Rivals, run_number
 from .study import Study
 from .validating import ValidationPlan
 
 DEFAULT_ALGORITHM = "rma-ls-cma"
-_WORST_ERROR = 1e300  # an overflow is a bad result, not a reason to reject a configuration for good
 _BUDGET_PER_VALIDATION_RUN = 200
 
 
@@ -51,7 +51,7 @@ class OptimiserTarget(Target):
 
     def run(self, run: Run, stop: Stop) -> Result:
         choice: ProblemChoice = run.instance.value
-        problem = choice.problem(run.seed % choice.suite.runs + 1)
+        problem = choice.problem(run_number(choice, run.seed))
         try:
             outcome = solve(
                 problem,
@@ -69,7 +69,7 @@ class OptimiserTarget(Target):
             "dim": problem.dim,
             "instance": problem.instance,
         }
-        cost = min(max(outcome.error, problem.target_error), _WORST_ERROR)
+        cost = min(max(outcome.error, problem.target_error), WORST_ERROR)
         return Result(cost, details=where | {"evaluations": outcome.nfev})
 
 
@@ -86,6 +86,7 @@ class SuiteChoices:
     shifts: str | None = None
     parameters_file: str | None = None
     changes: Sequence[str] = ()
+    against: Sequence[Any] | None = None  # by default, the rivals of the algorithm's paper
 
 
 def suite_study(choices: SuiteChoices, options: Options) -> Study:
@@ -115,6 +116,7 @@ def suite_study(choices: SuiteChoices, options: Options) -> Study:
         short_title=f"{algorithm.name}_{suites}_d{dims}",
         validation=validation,
         notes=suite_notes(training + testing),
+        rivals=Rivals.asked(choices.against, algorithm.name, validation, each),
     )
 
 

@@ -1,15 +1,14 @@
 """The tuning space of a built-in optimiser, from the declaration of its settings."""
 
-import json
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from ..._errors import InputError, unknown
 from ...algorithms import Algorithm, Setting
-from ...tuner.space import Categorical, Configuration, Integer, Parameter, Real, Space, Value
+from ...tuner.space import Categorical, Configuration, Integer, Parameter, Real, Space
 from ...tuner.space.formats.recognising import read_parameters
+from ..setting_text import setting_value
 
 
 def optimiser_space(algorithm: Algorithm, file: str | None = None, changes: Sequence[str] = ()) -> Space:
@@ -33,17 +32,6 @@ def optimiser_space(algorithm: Algorithm, file: str | None = None, changes: Sequ
 def default_settings(algorithm: Algorithm, space: Space) -> Configuration:
     """The optimiser's own defaults for the parameters of the space, within its ranges or not."""
     return {parameter.name: _setting(algorithm, parameter.name).default for parameter in space}
-
-
-def setting_value(setting: Setting, text: str, owner: str) -> Value:
-    """The checked value that a user's text stands for."""
-    value: Any = text
-    if setting.kind is not str:
-        with suppress(ValueError):
-            value = json.loads(text.lower())
-        with suppress(ValueError):
-            value = float(text) if isinstance(value, str) else value
-    return setting.checked(value, owner)
 
 
 def _setting(algorithm: Algorithm, name: str) -> Setting:

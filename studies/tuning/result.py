@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ...stats import Comparison
 from ...stats.formatting import counted
 from ...stats.tables.plain import one_line
 from ...tuner.records import Certainty, Usage
@@ -18,9 +19,10 @@ from ...tuner.sensitivity.search import Search
 from ...tuner.space import Configuration, Integer, Parameter, Real, Space
 from ...tuner.store import Store, StoredRun, notes
 from .background import Background
+from .paper_tables import NO_RIVALS, PaperTables
 from .penalties import ELITE_COUNTS, added_column, counts_of, validation_runs
 from .shipping import Evidence, TuningWarning
-from .validating import DEFAULT, TUNED
+from .validating import DEFAULT, RIVAL, TUNED
 from .validation import Validation
 
 if TYPE_CHECKING:
@@ -58,6 +60,16 @@ class TuningResult:
     measurement: Measurement | None  # what `measure` found
     validation_error: str | None = None  # why a validation that was asked for is missing
     left_workers_idle: bool = False  # whether an asynchronous tuning would have been much quicker
+    paper: PaperTables | None = None  # of a validation on a suite
+
+    @property
+    def comparison(self) -> Comparison | None:
+        """On a suite: the ranks and tests of the tuned settings, the defaults and the rivals."""
+        return self.paper.comparison if self.paper else None
+
+    @property
+    def on_suites(self) -> bool:
+        return not self.own_target and "max_evals" in self.background.history.setup.target
 
     @property
     def finished(self) -> bool:
@@ -128,6 +140,8 @@ class TuningResult:
         }
         if self.validation:
             summary["validation" if self.validation.overall else "test"] = self.validation.to_dict()
+        if self.paper and self.comparison:
+            summary["comparison"] = self.paper.to_dict()
         return summary
 
     def __repr__(self) -> str:
@@ -143,14 +157,24 @@ def load_tuning(store: Store, folder: Path | None) -> TuningResult:
     setup, paid = background.history.setup, background.history.paid_runs
     answer = store.get(notes.ANSWER) if background.finished else background.answer_so_far()
     space, names = setup.space, _instance_names(store, setup.instances)
-    configurations = {id: space.in_declared_order(config) for id, config in store.configurations().items()}
+    configurations = {
+        id: space.in_declared_order(config)
+        for id, config in store.configurations().items()
+        if not isinstance(config.get(RIVAL), dict)
+    }
     best, default = configurations[answer.elites[0].id], answer.default or space.default
-    validation = None
+    validation = paper = None
     if background.finished and (measured := store.read(notes.VALIDATION)):
         ids = {f"#{id}": id for id in configurations} | {TUNED: answer.elites[0].id}
         ids[DEFAULT] = next((id for id, config in configurations.items() if same_config(config, default)), 0)
         runs = validation_runs(measured, ids, stored, setup.race)
         validation = Validation(runs, setup.maximize, measured.unseen, same_config(best, default), setup.race)
+        if "suite" in runs and not study.own_target:
+            rivals, trained_on = (
+                store.read(notes.RIVALS) or NO_RIVALS,
+                [each.name for each in setup.instances],
+            )
+            paper = PaperTables(validation, rivals, trained_on, len(paid), study.notes)
     certainty = (background.finished and store.read(notes.CERTAINTY)) or background.certainty_so_far()
     if background.all_tied:  # a model of equal costs can see progress where there is none
         certainty = certainty._replace(improving=None)
@@ -179,6 +203,7 @@ def load_tuning(store: Store, folder: Path | None) -> TuningResult:
         own_target=study.own_target,
         background=background,
         measurement=Measurement(experiment) if experiment and same_config(experiment.best, best) else None,
+        paper=paper,
     )
 
 

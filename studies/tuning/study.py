@@ -25,7 +25,7 @@ from ..output_folder import remove_report
 from .callback import CallbackListener
 from .files import write_files
 from .result import TuningResult, load_tuning
-from .validating import ValidationPlan, validate
+from .validating import RivalsPlan, ValidationPlan, validate
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ class Study:
     arguments: Callable[[Configuration], str] | None = None  # a configuration as the program receives it
     details: Mapping[str, str] = field(default_factory=dict)  # further lines of the plan, by label
     invocation: Invocation | None = None  # the command that asked for it
+    rivals: RivalsPlan | None = None  # no part of the set-up, so that others can be named later
 
     def with_options(self, **changes: Any) -> Self:
         return replace(self, job=replace(self.job, options=replace(self.job.options, **changes)))
@@ -77,11 +78,24 @@ class Study:
 def run_study(study: Study, progress: Progress) -> TuningResult:
     """Tune, validate, and write the files. A callback may stop it before the end."""
     job, folder = study.job, study.folder()
-    with (
-        backend_of(job.options.workers) as backend,
-        store_of(job, folder) as store,
-        runner_of(job, store, backend, progress, folder) as runner,
-    ):
+    with backend_of(job.options.workers) as backend, store_of(job, folder) as store:
+        tuning = _tune_and_validate(study, folder, store, backend, progress)
+        if not (study.rivals and tuning.validation):
+            return tuning
+        try:
+            study.rivals.run(store, backend, progress)
+        except WorkError as error:
+            reason = f"The tuning and its validation are done, but the rivals' runs are not. {error}"
+            return replace(tuning, validation_error=reason)
+        write_files(with_rivals := load_tuning(store, folder))
+    return replace(with_rivals, left_workers_idle=tuning.left_workers_idle)
+
+
+def _tune_and_validate(
+    study: Study, folder: Path | None, store: Store, backend: Backend, progress: Progress
+) -> TuningResult:
+    job = study.job
+    with runner_of(job, store, backend, progress, folder) as runner:
         finished = is_finished(store, job.options.budget)
         for line in _plan(study, folder, backend):
             progress.say(line)
@@ -126,6 +140,8 @@ def _complete_answer(study: Study, store: Store) -> None:
     default = study.validation.default if study.validation else None
     store.write(notes.ANSWER, answer._replace(default=default, arguments=arguments))
     store.write(notes.VALIDATION, None)
+    if store.read(notes.RIVALS):
+        store.write(notes.RIVALS, None)
 
 
 def idle_advice(option: str) -> str:
@@ -187,6 +203,8 @@ def _plan(study: Study, folder: Path | None, backend: Backend) -> list[str]:
         )
     if study.validation:
         lines.append(f"  Validation: {study.validation}")
+    if study.rivals:
+        lines.append(f"  Rivals:     {study.rivals}")
     output = f"output in {folder}" if folder else "nothing is written"
     lines.append(f"  Seed {job.options.seed}; {backend.describe(job.target)}; {output}")
     return lines

@@ -16,6 +16,12 @@ def summary(tuning: TuningResult) -> list[Part]:
         parts += against_default(tuning.validation)
     elif tuning.default and not same_config(tuning.default, tuning.best):
         parts.append("The tuned values were not validated against the default.")
+    if tuning.paper and tuning.comparison:  # whose tables have the notes on the suite
+        return [
+            *parts,
+            *tuning.paper.parts(),
+            *(n for n in tuning.notes if n not in tuning.paper.suite_notes),
+        ]
     return [*parts, *tuning.notes]
 
 

@@ -2,22 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from ..._errors import WorkError, whole_number
 from ...stats.formatting import counted
 from ...tuner.failures import describe_failure
 from ...tuner.job import Job
+from ...tuner.progress import Progress
 from ...tuner.records import ValidationRecord
 from ...tuner.runner import Runner
 from ...tuner.runs import Candidate, Instance, Result, Run
 from ...tuner.seeds import generator, run_seed
 from ...tuner.settings import RaceSettings
 from ...tuner.space import Configuration
-from ...tuner.store import Phase, notes
+from ...tuner.store import Phase, Store, notes
 from ...tuner.targets.instances import TEST
+from ...tuner.workers import Backend
 
 TUNED, DEFAULT = "tuned", "default"
+RIVAL = "rival"  # the store numbers a rival like a configuration, as {RIVAL: its identity}
+
+
+class RivalsPlan(Protocol):
+    """Other optimisers, which follow the validation on a suite. As text, it is a line of the plan."""
+
+    def run(self, store: Store, backend: Backend, progress: Progress) -> None: ...
 
 
 @dataclass(frozen=True)

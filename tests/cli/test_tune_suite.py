@@ -56,7 +56,7 @@ def test_json_files_and_progress(unbroken):
 
 def test_compare_reads_the_validation_and_agrees(unbroken):
     folder, answer, _ = unbroken
-    done = run_command("compare", answer["out"], "--control", "tuned", "--json", cwd=folder)
+    done = run_command("compare", answer["out"], "--algorithms", "tuned,default", "--json", cwd=folder)
     (test,) = json.loads(done.stdout)["wilcoxon"]
     assert [test[key] for key in ("r_plus", "p")] == [answer["validation"][key] for key in ("r_plus", "p")]
 

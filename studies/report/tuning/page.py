@@ -6,13 +6,15 @@ from ...._errors import unknown
 from ....stats.figures.canvas import root_figure
 from ...tuning.result import TuningResult
 from ..page import Figure, Page
-from . import ablation, effects, importance, record, search, sweeps, validation, verdict
+from . import ablation, effects, groups, importance, record, rivals, search, sweeps, validation, verdict
 
 
 def tuning_page(tuning: TuningResult) -> Page:
     sections = [
         verdict.section(tuning),
         validation.section(tuning),
+        rivals.section(tuning),
+        groups.section(tuning),
         importance.section(tuning),
         effects.section(tuning),
         sweeps.section(tuning),

@@ -16,7 +16,7 @@ RMA = get_algorithm("rma-ls-cma")
 
 
 def study(budget=60, validation_runs=None, max_evals=500, **choices):
-    usual = {"suites": ["cec2005"], "evaluations": Evaluations.read(str(max_evals))}
+    usual = {"suites": ["cec2005"], "evaluations": Evaluations.read(str(max_evals)), "against": ()}
     return suite_study(
         SuiteChoices(**usual | choices),
         Options(budget=Budget(budget), validation_runs=validation_runs, workers=2),

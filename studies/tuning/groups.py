@@ -1,0 +1,169 @@
+"""A tuning by suite and dimension: the gain in each, and the parameters on which they disagree."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import t as student
+
+from ...stats.pairwise import WilcoxonResult, paired_gains, wilcoxon
+from ...stats.procedures.adjustments import adjust
+from ...stats.ranking import Floats
+from ...tuner.runs import same_config
+from ...tuner.samplers.model.encoding import Encoding
+from ...tuner.space import Categorical, Configuration, Space
+from .paper_tables import place_of
+from .result import TuningResult
+from .validating import DEFAULT, TUNED
+from .validation import ALPHA
+
+_RUNS_PER_TERM = 4
+_FEWEST_CLUSTERS = 8
+
+
+class Gain(NamedTuple):
+    """The tuned settings against the defaults, by each problem's mean error."""
+
+    group: str
+    validated: bool  # or else from the tuning's own runs, which flatter the winner and allow no test
+    wins: int
+    ties: int
+    losses: int
+    factor: float  # the geometric mean of default / tuned; NaN unless all errors are positive
+    test: WilcoxonResult | None = None
+    p_adjusted: float = np.nan  # by Holm, for the number of groups
+
+
+class Preference(NamedTuple):
+    """A change from the tuned value, and the groups that would gain or lose by it."""
+
+    parameter: str
+    value: str | None  # the category to change to; None for a higher value
+    gaining: list[str]
+    losing: list[str]
+
+
+def group_of(problem: str) -> str:
+    suite, _, dim = place_of(problem)
+    return f"{suite}, D = {dim}"
+
+
+def tuning_runs(tuning: TuningResult) -> pd.DataFrame:
+    """The runs that counted, each with its `problem` and `group`."""
+    names = {each.key: each.name for each in tuning.background.history.setup.instances}
+    runs = tuning.background.runs.dropna(subset="counted_cost")
+    problems = [names[key] for key in runs["instance"]]
+    return runs.assign(problem=problems, group=list(map(group_of, problems)))
+
+
+def gains(tuning: TuningResult) -> list[Gain]:
+    """For each group of the validation, then for those that only the tuning saw."""
+    if tuning.default is None or same_config(tuning.default, tuning.best):
+        return []
+    found = []
+    if tuning.validation and tuning.validation.overall:
+        runs = tuning.validation.runs.assign(group=tuning.validation.runs["problem"].map(group_of))
+        found = _gains(runs, validated=True)
+        adjusted = adjust([gain.test.p for gain in found if gain.test], "holm")
+        found = [gain._replace(p_adjusted=float(p)) for gain, p in zip(found, adjusted, strict=True)]
+    labels = {
+        id: TUNED if same_config(config, tuning.best) else DEFAULT
+        for id, config in tuning.configurations.items()
+        if same_config(config, tuning.best) or same_config(config, tuning.default)
+    }
+    runs = tuning_runs(tuning)
+    runs = runs.loc[runs["configuration"].isin(list(labels)) & ~runs["group"].isin([g.group for g in found])]
+    shared = runs.loc[runs.duplicated(["problem", "seed"], keep=False)]
+    return found + _gains(shared.assign(algorithm=shared["configuration"].map(labels)), validated=False)
+
+
+def _gains(runs: pd.DataFrame, *, validated: bool) -> list[Gain]:
+    found = []
+    for group in sorted(set(runs["group"]), key=_natural):
+        means = runs.loc[runs["group"] == group].pivot_table("counted_cost", "problem", "algorithm")
+        tuned, default = means[TUNED].to_numpy(), means[DEFAULT].to_numpy()
+        signs = np.sign(paired_gains(tuned, default)).tolist()
+        positive = min(tuned.min(), default.min()) > 0
+        factor = float(np.exp(np.mean(np.log(default) - np.log(tuned)))) if positive else np.nan
+        test = wilcoxon(tuned, default) if validated else None
+        found.append(Gain(group, validated, *map(signs.count, (1, 0, -1)), factor, test))
+    return found
+
+
+def _natural(group: str) -> tuple[str, int]:
+    suite, _, dim = group.rpartition(", D = ")
+    return suite, int(dim)
+
+
+def preferences(
+    runs: pd.DataFrame, configurations: Mapping[int, Configuration], space: Space, best: Configuration
+) -> tuple[list[Preference], list[str]]:
+    """Every change from `best`, and the groups that had enough runs to judge them.
+
+    In each group, the ranks of the configurations that met on a problem and seed are regressed on the
+    parameters: a parabola round the tuned value for a number, and a step for each other category. The level
+    is divided by the number of slopes that are tested.
+    """
+    ids = sorted(set(runs["configuration"]))
+    changes, terms = _terms([configurations[id] for id in ids], space, best)
+    tests = {}
+    for group in sorted(set(runs["group"]), key=_natural):
+        own = runs.loc[runs["group"] == group]
+        if found := _slopes(own, terms[np.searchsorted(ids, own["configuration"])]):
+            tests[group] = found
+    level = ALPHA / max(1, len(changes) * len(tests))
+
+    def groups(column: int, sign: int) -> list[str]:
+        return [
+            group for group, (slopes, p) in tests.items() if p[column] < level and sign * slopes[column] > 0
+        ]
+
+    return [Preference(*change, groups(j, -1), groups(j, 1)) for j, change in enumerate(changes)], list(tests)
+
+
+def _terms(
+    configs: Sequence[Configuration], space: Space, best: Configuration
+) -> tuple[list[tuple[str, str | None]], Floats]:
+    """A column for each change, and after them those that only make the fit fair."""
+    encoding = Encoding(space)
+    points, (centre,) = encoding.encode(configs), encoding.encode([best])
+    changes, columns, others = list[tuple[str, str | None]](), [], []
+    for parameter, places, tuned in zip(space.free, points.T, centre, strict=True):
+        others.append(np.isnan(places))
+        if np.isnan(tuned):
+            continue
+        if isinstance(parameter, Categorical):
+            for value in (each for each in parameter.values if parameter.to_unit(each) != tuned):
+                changes.append((parameter.name, parameter.text(value)))
+                columns.append(places == parameter.to_unit(value))
+        else:
+            changes.append((parameter.name, None))
+            columns.append(offsets := np.nan_to_num(places - tuned))
+            others.append(offsets**2 * (len(set(offsets)) > 2))  # two values do not make a parabola
+    return changes, np.column_stack([*columns, *others]).astype(float)
+
+
+def _slopes(runs: pd.DataFrame, terms: Floats) -> tuple[Floats, Floats] | None:
+    """Least squares within each pair of problem and seed, and the p-values; None with too few runs."""
+    pairs, ids = runs.groupby(["problem", "seed"]).ngroup().to_numpy(), runs["configuration"].to_numpy()
+    costs = runs.groupby(["problem", "seed"])["counted_cost"]
+    scores = (costs.rank() / (costs.transform("size") + 1)).to_numpy() - 0.5
+    terms = terms - pd.DataFrame(terms).groupby(pairs).transform("mean").to_numpy()
+    met = costs.transform("size").to_numpy() > 1
+    clusters, rank = min(len(set(pairs[met])), len(set(ids[met]))), int(np.linalg.matrix_rank(terms))
+    free = len(runs) - len(set(pairs))
+    if clusters < _FEWEST_CLUSTERS or not 0 < _RUNS_PER_TERM * rank <= free:
+        return None
+    solver = np.linalg.pinv(terms)
+    slopes = solver @ scores
+    influences = pd.DataFrame(solver.T * (scores - terms @ slopes)[:, None])
+    # Runs of one configuration are not independent, and neither are those on one pair. The larger counts.
+    variances = np.maximum(
+        *((influences.groupby(by).sum().to_numpy() ** 2).sum(axis=0) for by in (pairs, ids))
+    )
+    errors = np.sqrt(variances * free / (free - rank) * clusters / (clusters - 1))
+    # A category that few configurations have is fitted exactly, which is no evidence.
+    backed = (pd.DataFrame(terms).groupby(ids).max().to_numpy() > 1e-9).sum(axis=0) >= _FEWEST_CLUSTERS
+    statistics = np.divide(np.abs(slopes), errors, out=np.zeros_like(slopes), where=backed & (errors > 1e-9))
+    return slopes, 2 * student.sf(statistics, clusters - 1)

@@ -1,0 +1,135 @@
+"""The runs of other optimisers after a validation, on its problems and with its seeds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ..._errors import InputError
+from ...stats.formatting import listed
+from ...tuner.progress import Progress
+from ...tuner.records import RivalsRecord
+from ...tuner.runs import Run
+from ...tuner.store import Phase, Store, notes
+from ...tuner.workers import Backend
+from ..benchmark.cases import Case, Task
+from ..benchmark.entries import Entry, read_entries
+from ..benchmark.study import has_succeeded, make_runs
+from ..evaluations import Evaluations
+from ..problems import ProblemChoice
+from .literature import PAPER_RIVALS, PUBLISHED_NOTE, TUNED_BY_AUTHORS, published_errors
+from .validating import DEFAULT, RIVAL, TUNED, ValidationPlan
+
+NONE, PAPER, PUBLISHED = "none", "paper", "published"
+WORST_ERROR = 1e300  # an overflow is a bad result, not a reason to reject a configuration for good
+
+
+def run_number(choice: ProblemChoice, seed: int) -> int:
+    """In a tuning, the seed also picks one of the protocol's runs, and so the instance of the function."""
+    return seed % choice.suite.runs + 1
+
+
+@dataclass(frozen=True)
+class Rivals:
+    entries: Sequence[Entry]
+    published: Mapping[str, Mapping[str, float]]  # mean errors, by column and problem
+    validation: ValidationPlan
+    evaluations: Evaluations | None
+
+    @classmethod
+    def asked(
+        cls,
+        given: Sequence[Any] | None,
+        algorithm: str | None,
+        validation: ValidationPlan | None,
+        evaluations: Evaluations | None,
+    ) -> Self | None:
+        """`given` are entries, or the words above; None stands for the rivals of the `algorithm`'s paper."""
+        usual = PAPER_RIVALS.get(algorithm or "", ())
+        words = [word for each in (usual if given is None else given) for word in _split(each)]
+        if NONE in words and len(words) > 1:
+            raise InputError(f'--against has "{NONE}" and further entries. Give one or the other.')
+        if words in ([], [NONE]) or (validation is None and given is None):
+            return None
+        if validation is None:
+            raise InputError("Rivals run in the validation. Leave out --against or --validation-runs 0.")
+        if PAPER in words and not usual:
+            raise InputError(
+                f'"{PAPER}" stands for the rivals of {listed(list(PAPER_RIVALS))} only. Name the rivals, as '
+                "in --against l-shade ipop-cma-es."
+            )
+        named = [each for word in words if word != PUBLISHED for each in (usual if word == PAPER else [word])]
+        entries = read_entries(named)
+        for label in (entry.label for entry in entries if entry.label.casefold() in (TUNED, DEFAULT)):
+            raise InputError(
+                f'"{label}" is the label of one side of the tuning. Give the rival another, as in old=FOLDER.'
+            )
+        problems = [instance.value for instance in validation.instances]
+        published = published_errors(problems, evaluations, validation.runs) if PUBLISHED in words else {}
+        return cls(entries, published, validation, evaluations)
+
+    def __str__(self) -> str:
+        runs = len(self.entries) * len(self.validation.instances) * self.validation.runs
+        who = listed([entry.label for entry in self.entries])
+        parts = [f"{who}, on the same problems and seeds: {runs:,} more runs"] if self.entries else []
+        return "; ".join(parts + ["published mean errors"] * bool(self.published))
+
+    def run(self, store: Store, backend: Backend, progress: Progress) -> None:
+        """Make the runs that the store lacks, and keep their errors there."""
+        own_rows = [row for row in store.get(notes.VALIDATION).rows if row["algorithm"] == TUNED]
+        instances = {instance.name: instance for instance in self.validation.instances}
+        cases = {name: Case.of(instance.value, self.evaluations) for name, instance in instances.items()}
+        planned = []
+        for row in own_rows:
+            instance = instances[row["problem"]]
+            task = Task(
+                instance.value, run_number(instance.value, row["seed"]), cases[instance.name].max_evals
+            )
+            planned.append((instance._replace(value=task), row["seed"]))
+        if self.entries:
+            progress.begin("Running the rivals", len(planned) * len(self.entries))
+        rows = []
+        for entry in self.entries:
+            (candidate,) = store.candidates([{RIVAL: entry.target.identity()}])  # pyright: ignore[reportArgumentType]
+            runs = [Run(candidate, instance, seed) for instance, seed in planned]
+            store.forget([run for run in runs if not has_succeeded(store, run)])  # it may have been mended
+            make_runs(entry, runs, store, backend, progress, Phase.RIVALS)
+            rows += [
+                _row(entry.label, own, run, cases[run.instance.name], store)
+                for own, run in zip(own_rows, runs, strict=True)
+            ]
+        remarks = {
+            entry.label: remark
+            for entry in self.entries
+            if (remark := TUNED_BY_AUTHORS.get(entry.label, entry.remark))
+        }
+        identities = {entry.label: entry.target.identity() for entry in self.entries}
+        source = PUBLISHED_NOTE if self.published else ""
+        store.write(notes.RIVALS, RivalsRecord(identities, remarks, rows, self.published, source))
+
+
+def _split(given: Any) -> list[Any]:
+    """Our words may stand in a list with commas, like the names of optimisers."""
+    if not isinstance(given, str):
+        return [given]
+    parts = [part for part in given.lower().split(",") if part]
+    has_ours = {NONE, PAPER, PUBLISHED} & set(parts) and not set(given) & set(":=/\\")
+    return parts if has_ours else [given]
+
+
+def _row(label: str, own: Mapping[str, Any], run: Run, case: Case, store: Store) -> dict[str, Any]:
+    """Like `own`, the winner's row for the same problem and seed."""
+    result, task = store.result(run), run.instance.value
+    assert result
+    details = result.details or {}
+    return {
+        **{name: own[name] for name in ("problem", "family", "run", "seed")},
+        "algorithm": label,
+        "cost": None if result.cost is None else min(max(result.cost, case.target_error), WORST_ERROR),
+        "seconds": result.seconds,
+        "suite": case.suite,
+        "function": case.function,
+        "dim": case.dim,
+        "instance": task.choice.suite.instance_of_run(task.run),
+        "evaluations": details.get("evaluations", case.max_evals),
+        "outside": details.get("outside", 0),
+    }

@@ -1,0 +1,188 @@
+"""A tuning on a suite ends with the tables of a paper."""
+
+import json
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing, redirect_stderr, redirect_stdout
+from io import StringIO
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from racetune import InputError, compare, get_suite, minimize
+from racetune.cli.main import main
+from racetune.stats.tables import Table
+from racetune.studies.report.folders import read_tuning
+from racetune.studies.report.page import Figure
+from racetune.studies.report.tuning import groups, rivals
+from support import program, reference
+
+TUNE = "tune --suite cec2005 --functions 1-8 --dim 2 10 --max-evals 1500 --budget 150 --no-report --workers 1"
+DE = "tune --algorithm de --budget 40 --no-report --workers 1"
+PAPER = "RMA-LSCh-CMA (paper)"
+
+
+def run(command, *more, status=0):
+    with redirect_stdout(StringIO()) as printed, redirect_stderr(StringIO()) as log:
+        assert main([*command.split(), *map(str, more)]) == status, log.getvalue()
+    return printed.getvalue(), log.getvalue()
+
+
+def stored_runs(folder):
+    with closing(sqlite3.connect(folder / "store.sqlite")) as db:
+        return db.execute("SELECT count(*) FROM runs").fetchone()[0]
+
+
+@pytest.fixture(scope="module")
+def job(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("job")
+    printed, log = run(TUNE, "--json", "--out", folder)
+    answer = json.loads(printed)
+    assert answer["best"] != answer["default"]
+    return folder, answer, log
+
+
+def test_the_papers_rivals_are_announced_and_run_on_the_validations_seeds(job):
+    folder, answer, log = job
+    assert log.index(f"{PAPER} and MA-LSCh-CMA, on the same problems and seeds: 96 more") < log.index(
+        "Iteration"
+    )
+    runs = pd.read_csv(folder / "results.csv")
+    assert list(runs["algorithm"].unique()) == ["tuned", "default", PAPER, "MA-LSCh-CMA"]
+    assert set(runs.groupby(["function", "dim", "run", "seed"]).size()) == {4}
+    table_7 = {"ls_intensity": 950, "divisions": 6, "updates": 2, "multiplier": 4, "ls_ratio": 0.6}
+    table_7 |= {"population": 40, "cma_lambda_factor": 8, "cma_mu_divisor": 4, "blx_alpha": 0.6}
+    for label, how in {PAPER: {"options": table_7}, "MA-LSCh-CMA": {"algorithm": "ma-ls-cma"}}.items():
+        for row in runs[runs["algorithm"] == label].iloc[::7].itertuples():
+            again = minimize(
+                get_suite("cec2005").problem(row.function, row.dim), max_evals=1500, seed=row.seed, **how
+            )
+            assert row.error == max(again.error, 1e-8)
+    assert answer["runs"] == 150 and set(answer["validation"]["mean_cost"]) == {"tuned", "default"}
+    assert all(len(config) == 9 for config in read_tuning(folder).configurations.values())
+
+
+def test_the_ranks_are_scipys_and_compare_gives_the_same(job):
+    folder, answer, _ = job
+    means = pd.read_csv(folder / "results.csv").pivot_table("error", ["function", "dim"], "algorithm")
+    ranks = dict(
+        zip(means, stats.rankdata(means.map(lambda x: float(f"{x:.12g}")), axis=1).mean(axis=0), strict=True)
+    )
+    printed, log = run("compare --json", folder)
+    compared = json.loads(printed)
+    assert compared["ranks"] == pytest.approx(ranks)
+    assert compared == {key: answer["comparison"][key] for key in compared}
+    assert (compared["control"], list(compared["groups"])) == ("tuned", ["2", "10"])
+    assert "Only one side was tuned" in log and "these very functions" in log
+
+
+def test_the_users_options_replace_the_folders(job, tmp_path):
+    assert compare(job[0], control="default").control == "default"
+    assert list(compare(job[0], exclude="tuned").ranks.index).count("tuned") == 0
+    assert len(compare(job[0], algorithms=["default", PAPER]).ranks) == 2
+    shutil.copy(job[0] / "results.csv", tmp_path)
+    for damage in ("{", "[]", '{"control": 1, "by": null, "exclude": [], "notes": []}'):
+        (tmp_path / "compare.json").write_text(damage)
+        with pytest.raises(InputError, match="json is not as"):
+            compare(tmp_path)
+
+
+def test_the_output_and_the_report_hold_every_table_with_who_was_tuned(job):
+    folder, before = job[0], stored_runs(job[0])
+    printed = " ".join(run(TUNE, "--out", folder)[0].split())
+    for words in (
+        "Mean error of 3 runs",
+        "Mean ranks",
+        "Iman-Davenport",
+        "Holm post-hoc test of tuned",
+        "Only one side",
+    ):
+        assert words in printed
+    assert stored_runs(folder) == before
+    blocks = rivals.section(read_tuning(folder)).blocks
+    tables = {each.name: each for each in blocks if isinstance(each, Table)}
+    assert tables.keys() >= {
+        "ranks",
+        "omnibus",
+        "posthoc",
+        "wilcoxon",
+        "cec2005-means-d2",
+        "cec2005-means-d10",
+    }
+    assert all("on these very functions" in table.render("latex") for table in tables.values())
+    assert {each.name for each in blocks if isinstance(each, Figure)} >= {"ranks", "critical-difference"}
+    runs = pd.read_csv(folder / "results.csv").query("dim == 10")
+    means = runs.pivot_table("error", "function", "algorithm", sort=False)
+    assert np.allclose(
+        [[cell.value for cell in row[1:]] for row in tables["cec2005-means-d10"].rows], means, atol=0
+    )
+
+
+def test_the_tables_are_a_latex_document(job, tmp_path):
+    command = [program("pdflatex"), "-halt-on-error", "-interaction=batchmode", job[0] / "paper-tables.tex"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+
+
+def test_the_report_has_the_gain_in_each_dimension(job):
+    table = groups.section(read_tuning(job[0])).blocks[0]
+    assert [row[0].text for row in table.rows] == ["cec2005, D = 2", "cec2005, D = 10"]
+    for row, test in zip(table.rows, job[1]["validation"]["groups"], strict=True):
+        assert [cell.value for cell in row[4:7]] == [test["r_plus"], test["r_minus"], test["p"]]
+
+
+def test_other_rivals_reuse_the_tuning_and_its_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command = f"{DE} --suite cec2005 --functions 1-3 --max-evals 300 --json --against"
+    alone = json.loads(run(command, "none")[0])
+    folder = tmp_path / alone["out"]
+    before = stored_runs(folder)
+    again = json.loads(run(command, "small=de:population=8", f"earlier={folder}")[0])
+    assert {key: again[key] for key in alone if key != "comparison"} == {
+        k: v for k, v in alone.items() if k != "comparison"
+    }
+    assert stored_runs(folder) == before + 2 * 9
+    assert '"earlier" has the settings of another tuning' in again["comparison"]["notes"][0]
+    errors = pd.read_csv(folder / "results.csv").groupby("algorithm")["error"].agg(list)
+    assert errors["earlier"] == errors["tuned"] != errors["small"]
+    run(command, "none")
+    assert set(pd.read_csv(folder / "results.csv")["algorithm"]) == {"tuned", "default"}
+
+
+def test_held_out_functions_are_said_to_be_so(tmp_path):
+    flags = "--suite cec2005 --functions 1-20 --test-suite cec2005 --max-evals 100 --against de:population=8"
+    assert "tuned on other functions than these" in " ".join(
+        run(f"{DE} {flags}", "--out", tmp_path)[0].split()
+    )
+
+
+def test_published_columns_are_marked_and_stay_out_of_the_tests(tmp_path):
+    flags = "--suite cec2005 --functions 3 9 --validation-runs 25 --against published,ma-ls-cma --budget 6"
+    run(f"{DE} {flags}", "--out", tmp_path)
+    tuning = read_tuning(tmp_path)
+    (table,) = tuning.paper.mean_errors()
+    assert not [label for label in tuning.comparison.ranks.index if "published" in label]
+    printed = pd.read_csv(reference("data/papers/lacroix2014_B14_cec2005_d10.csv"), index_col=0)
+    column = table.columns.index("3SOME (published)")
+    assert [row[column].value for row in table.rows] == list(printed.loc[["F3", "F9"], "3SOME"])
+    assert "Lacroix" in table.note
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--against none de", "one or the other"),
+        ("--against de --validation-runs 0", "Rivals run in the validation"),
+        ("--against paper", "Name the rivals"),
+        ("--against Default=pso", "label of one side"),
+        ("--against psoo", 'Did you mean "pso"'),
+        ("--against published", "--validation-runs 25"),
+        ("--against published --validation-runs 25 --max-evals 99", "10,000·D"),
+        ("--against published --dim 2", "none for cec2005 F1 D2"),
+    ],
+)
+def test_a_mistake_is_refused_before_any_run(flags, words, tmp_path):
+    assert words in run(f"{DE} --suite cec2005 {flags}", "--out", tmp_path / "out", status=2)[1]
+    assert not (tmp_path / "out").exists()
