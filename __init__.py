@@ -7,10 +7,12 @@ if TYPE_CHECKING:
     from ._errors import InputError, WorkError
     from .algorithms import minimize
     from .stats import Comparison, compare
+    from .studies.api.benchmark import read_benchmark, run_benchmark
     from .studies.api.tune import tune
+    from .studies.api.tune_on_suite import tune_on_suite
     from .studies.api.tuner import Tuner
     from .studies.api.tuning import Tuning
-    from .studies.benchmark.result import read_benchmark
+    from .studies.own_suite import BoxProblem
     from .suites import get_suite
     from .tuner.settings import Capping, RaceSettings
     from .tuner.space import Categorical, Integer, Ordinal, Real, Space
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BoxProblem",
     "Capping",
     "Categorical",
     "Comparison",
@@ -34,11 +37,14 @@ __all__ = [
     "get_suite",
     "minimize",
     "read_benchmark",
+    "run_benchmark",
     "tune",
+    "tune_on_suite",
 ]
 
 # Loaded on first use, so that `--help` is quick and `compare` needs neither Numba nor Optuna.
 _HOMES = {
+    "BoxProblem": ".studies.own_suite",
     "Capping": ".tuner.settings",
     "Categorical": ".tuner.space",
     "Comparison": ".stats",
@@ -54,8 +60,10 @@ _HOMES = {
     "compare": ".stats",
     "get_suite": ".suites",
     "minimize": ".algorithms",
-    "read_benchmark": ".studies.benchmark.result",
+    "read_benchmark": ".studies.api.benchmark",
+    "run_benchmark": ".studies.api.benchmark",
     "tune": ".studies.api.tune",
+    "tune_on_suite": ".studies.api.tune_on_suite",
 }
 
 

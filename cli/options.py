@@ -38,7 +38,10 @@ Out = Annotated[
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 NoReport = Annotated[bool, Option("--no-report", help="Write no report.html; `racetune report` can later.")]
 Suites = Annotated[
-    list[str] | None, Option("--suite", metavar="NAME...", help="cec2005, soco2011, bbob or bbob-noisy.")
+    list[str] | None,
+    Option(
+        "--suite", metavar="NAME...", help="cec2005, soco2011, bbob, bbob-noisy, or your own file.py:name."
+    ),
 ]
 Dims = Annotated[
     list[str] | None, Option("--dim", metavar="D...", help="Dimensions. [default: the suite's usual one]")
@@ -62,6 +65,11 @@ Shifts = Annotated[
 def listed(words: list[str] | None) -> list[str]:
     """The values of a flag, whether commas or spaces part them."""
     return [part for word in words or () for part in word.replace(",", " ").split()]
+
+
+def suites(words: list[str] | None) -> list[str]:
+    """The path of a user's own may hold blanks and commas."""
+    return [part for word in words or () for part in ([word] if ".py:" in word else listed([word]))]
 
 
 def dimensions(words: list[str] | None) -> list[int]:

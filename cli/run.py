@@ -26,7 +26,8 @@ def command(
             "--algorithm",
             metavar="ENTRY...",
             help="NAME (see `racetune list`), NAME:setting=value,setting=value, the output folder of a "
-            "tuning, or your own file.py:function. LABEL= in front names it in the tables.",
+            "tuning, or your own file.py:function, which takes settings too. "
+            "LABEL= in front names it in the tables.",
         ),
     ] = None,
     dims: options.Dims = None,
@@ -75,7 +76,7 @@ def command(
     numbers = function_numbers(functions) if functions else None
     request = Request(
         problems=choose_problems(
-            open_suites(options.listed(suites), shifts), options.dimensions(dims), numbers
+            open_suites(options.suites(suites), shifts), options.dimensions(dims), numbers
         ),
         runs=runs,
         evaluations=None if max_evals is None else Evaluations.read(max_evals),

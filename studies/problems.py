@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from .._errors import InputError
 from ..suites import Problem, Suite, get_suite
+from .own_suite import OwnSuite
+from .users_code import names_python_file
 
 _RANGE = re.compile(r"[fF]?(\d{1,6})(?:[-:][fF]?(\d{1,6}))?")
 
@@ -22,7 +25,8 @@ class ProblemChoice(NamedTuple):
 
     def compile(self) -> None:
         """Bring the code of its suite into memory, from the disk cache if it is there."""
-        self.problem().objective(seed=0)
+        if not isinstance(self.suite, OwnSuite):
+            self.problem().objective(seed=0)
 
     def __str__(self) -> str:
         return f"{self.suite.name} F{self.function} D{self.dim}"
@@ -42,9 +46,19 @@ def function_numbers(words: Iterable[str]) -> list[int]:
     return sorted(numbers)
 
 
-def open_suites(names: Iterable[str], shifts: str | None = None) -> list[Suite]:
+def open_suite(given: str | Suite) -> Suite:
+    """From a name, or file.py:name for a user's own."""
+    if isinstance(given, Suite):
+        return given
+    return OwnSuite.named(given) if names_python_file(given) else get_suite(given)
+
+
+def open_suites(given: Iterable[str | Suite], shifts: str | None = None) -> list[Suite]:
     """The suites, each once. `shifts` is a file with the official shifts of SOCO'2011."""
-    suites = {suite.name: suite for suite in map(get_suite, names)}
+    suites: dict[str, Suite] = {}
+    for suite in map(open_suite, given):
+        if suites.setdefault(suite.name, suite).variant != suite.variant:
+            raise InputError(f'Two different suites are called "{suite.name}". Rename one, or leave it out.')
     if shifts is not None:
         if "soco2011" not in suites:
             raise InputError("Only soco2011 takes shifts. Choose that suite, or leave the shifts out.")
@@ -59,12 +73,19 @@ def choose_problems(
     choices = [
         ProblemChoice(suite, function, dim)
         for suite in suites
-        for dim in sorted(set(dims or [suite.default_dim]))
-        for function in functions or suite.functions
+        for dim, function in _pairs(suite, dims, functions)
     ]
     for choice in choices:
         choice.problem()  # refuses what the suite does not have
     return choices
+
+
+def _pairs(
+    suite: Suite, dims: Sequence[int] | None, functions: Sequence[int] | None
+) -> Iterable[tuple[int, int]]:
+    if isinstance(suite, OwnSuite):  # whose functions may each have a dimension of their own
+        return suite.pairs(dims, functions)
+    return product(sorted(set(dims or [suite.default_dim])), functions or suite.functions)
 
 
 def describe_problems(choices: Sequence[ProblemChoice]) -> str:

@@ -38,6 +38,17 @@ def test_scikit_learn_folds(tmp_path):
     assert float(printed.split()[-1]) > 0.9
 
 
+def test_pycma_to_tables(tmp_path):
+    printed = printed_by(sys.executable, EXAMPLES / "pycma_to_tables.py", "20", "60", folder=tmp_path)
+    assert "Holm post-hoc test of tuned" in printed
+    runs = pd.read_csv(tmp_path / "pycma-tuning" / "results.csv")
+    assert set(runs["algorithm"]) == {"tuned", "default", "DE", "L-SHADE"} and set(runs["evaluations"]) == {
+        60
+    }
+    files = {path.name for path in (tmp_path / "pycma-tuning" / "report").iterdir()}
+    assert files >= {"posthoc.tex", "cec2005-means-d10.tex", "ranks.pdf", "critical-difference.pdf"}
+
+
 @posix_only
 def test_capping(tmp_path):
     answer = json.loads(

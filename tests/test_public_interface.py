@@ -15,6 +15,7 @@ from racetune.stats.procedures.omnibus import Omnibus
 from racetune.stats.runtime import Ert, Trials
 from racetune.stats.runtime.reference import Best
 from racetune.stats.tables import Table
+from racetune.studies.api.benchmark import ReportedBenchmark
 from racetune.studies.api.tuner import PendingRun
 from racetune.studies.benchmark.result import Benchmark
 from racetune.studies.tuning.callback import TuningProgress
@@ -28,7 +29,7 @@ RETURNED = {
     kind.__name__: kind
     for kind in (
         *(racetune.Tuning, Validation, WilcoxonResult, Certainty, Usage, Sensitivity, Search, Measurement),
-        *(PendingRun, TuningProgress, TuningWarning),
+        *(PendingRun, TuningProgress, TuningWarning, ReportedBenchmark),
         *(racetune.Comparison, Omnibus, Table, Suite, Problem, Trace, Benchmark, Trials, Ert, Best),
     )
 }

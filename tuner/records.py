@@ -38,6 +38,15 @@ class StudyRecord(NamedTuple):
     external: bool = False  # whether the user's own loop makes the runs
 
 
+class OptimiserPlace(NamedTuple):
+    """Where a user's optimiser is, so that the folder of its tuning can stand for it."""
+
+    file: str
+    from_folder: str  # the same, as a path from the output folder
+    name: str
+    source: dict[str, str]  # hashes of its files
+
+
 class Start(NamedTuple):
     """Where a schedule took up the history. A replay begins here, and what came before is only read."""
 

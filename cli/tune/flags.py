@@ -84,7 +84,8 @@ class Declared:
     check: Annotated[bool, Option("-c", "--check", help="Only try the set-up, with a few runs.")] = False
 
     algorithm: Annotated[str | None, _value(
-        "--algorithm", "NAME", "The optimiser to tune on a suite; see `racetune list`. [default: rma-ls-cma]",
+        "--algorithm", "NAME", "The optimiser to tune on a suite: see `racetune list`, or your own "
+        "file.py:function, with --parameters. [default: rma-ls-cma]",
     )] = _only(SUITE)
     against: Annotated[list[str] | None, _value(
         "--against", "ENTRY...", "Rivals in the validation, as for `racetune run --algorithms`; also paper, "

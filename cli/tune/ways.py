@@ -70,13 +70,13 @@ def _on_suites(flags: Flags, chosen: Options) -> Study:
     from ...studies.tuning.on_suites import SuiteChoices, suite_study
 
     choices = SuiteChoices(
-        suites=options.listed(flags.suites),
+        suites=options.suites(flags.suites),
         dims=options.dimensions(flags.dims),
         functions=function_numbers(flags.functions) if flags.functions else None,
         evaluations=None if flags.max_evals is None else Evaluations.read(flags.max_evals),
         test_suite=flags.test_suite,
         shifts=flags.shifts,
-        parameters_file=flags.parameters,
+        parameters=flags.parameters,
         changes=flags.changes or (),
         against=flags.against,
         **_given(algorithm=flags.algorithm),

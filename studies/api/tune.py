@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import InputError
+from ...tuner.budget import Budget
 from ...tuner.failures import OnError
 from ...tuner.options import Options, ScheduleName
 from ...tuner.progress import Progress, RaceSummary
@@ -18,7 +19,7 @@ from ..tuning.callback import TuningProgress
 from ..tuning.failure_summary import warn_of_failures
 from ..tuning.given import Initial
 from ..tuning.own_targets import OwnInputs, function_study, one_budget
-from ..tuning.study import idle_advice
+from ..tuning.study import Study, idle_advice
 from .tuning import Tuning, tune_and_report
 
 if TYPE_CHECKING:
@@ -91,12 +92,21 @@ def tune(
             end, and the best so far is returned; with `out`, the same call carries on.
     """
     arguments = locals()
+    options = Options.among(arguments, budget=required_budget(budget, time_limit, time_budget))
+    return tune_and_warn(
+        function_study(target, OwnInputs(space, instances, test_instances), options), progress
+    )
+
+
+def required_budget(budget: int | None, time_limit: float | None, time_budget: float | None) -> Budget:
     limit = one_budget({"budget": budget, "time_limit": time_limit, "time_budget": time_budget})
     if limit is None:
         raise InputError("Say how much to spend: budget=1000 for runs, or time_limit=600 for seconds.")
-    options = Options.among(arguments, budget=limit)
-    study = function_study(target, OwnInputs(space, instances, test_instances), options)
-    tuning = tune_and_report(study, _Printed() if progress else Progress())
+    return limit
+
+
+def tune_and_warn(study: Study, progress: bool) -> Tuning:
+    tuning = tune_and_report(study, PrintedProgress() if progress else Progress())
     warn_of_failures(tuning.failures, tuning.out)
     if tuning.validation_error:
         _log.warning("%s", tuning.validation_error)
@@ -105,7 +115,7 @@ def tune(
     return tuning
 
 
-class _Printed(Progress):
+class PrintedProgress(Progress):
     """Plain lines, which suit a notebook as well as a log."""
 
     def say(self, message: str) -> None:

@@ -1,13 +1,18 @@
 """An optimiser of the catalogue as the target of a benchmark."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ..._errors import InputError
 from ...algorithms import Algorithm, Trace, solve
+from ...algorithms.python_objective import PythonObjective
 from ...tuner.runs import Instance, Result, Run, Stop, Target
+from ..own_suite import OwnProblem
 from .cases import Task
+from .processes import InProcesses
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,34 @@ class BuiltIn(Target):
         except (InputError, MemoryError) as error:  # settings that do not suit this dimension
             return Result(failure=str(error) or "out of memory")
         return finished_run(outcome.error, outcome.nfev, outcome.trace)
+
+
+class BuiltInProcesses(InProcesses):
+    """The same optimiser, for a user's own problems."""
+
+    def __init__(self, built_in: BuiltIn) -> None:
+        super().__init__(built_in.algorithm.label, partial(_solve, built_in.algorithm), built_in.settings)
+        self._built_in = built_in
+
+    def identity(self) -> dict[str, Any]:
+        return self._built_in.identity()
+
+    def preparation(self) -> str | None:
+        return self._built_in.preparation()
+
+    def prepare(self) -> None:
+        self._built_in.prepare()  # or every worker process would compile it
+        super().prepare()
+
+
+def _solve(algorithm: Algorithm, task: Task, settings: Mapping[str, Any], seed: int) -> Result:
+    problem, stop = task.choice.problem(task.run), Stop().flag
+    own = PythonObjective(problem.error_at, problem.dim, stop) if isinstance(problem, OwnProblem) else None
+    with own or nullcontext() as objective:
+        outcome = solve(
+            problem, algorithm, settings, max_evals=task.max_evals, seed=seed, stop=stop, objective=objective
+        )
+    return finished_run(outcome.error, outcome.nfev, outcome.trace)
 
 
 def finished_run(error: float, evaluations: int, trace: Trace, **more: Any) -> Result:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...algorithms.trace import BUDGETS, TARGETS, Trace, finished_trace
 from ...suites import Problem
+from ..own_suite import OwnProblem
 
 _POINTER = ctypes.c_void_p
 # The C function of suites/objective.py, called directly: Numba is slow to take a whole run from Python.
@@ -31,10 +32,19 @@ class Counter:
         self.was_ended = False
         self._lock = Lock()
         self._hits, self._errors = np.zeros(len(TARGETS), np.int64), np.full(len(BUDGETS), math.inf)
-        self._objective, self._point = problem.objective(seed), np.empty(problem.dim)
-        address, *arrays = self._objective
-        self._function = _FUNCTION(address)
-        self._arguments = (self._point.ctypes.data, problem.dim, *(array.ctypes.data for array in arrays))
+        self._point = np.empty(problem.dim)
+        if isinstance(problem, OwnProblem):
+            self._judged = np.zeros(1)
+            self._function, self._arguments = self._call_own, (problem,)
+        else:
+            self._objective = problem.objective(seed)  # kept, since only its addresses are passed
+            address, *arrays = self._objective
+            self._function, self._judged = _FUNCTION(address), self._objective.judged
+            self._arguments = (self._point.ctypes.data, problem.dim, *(array.ctypes.data for array in arrays))
+
+    def _call_own(self, problem: Any) -> float:
+        self._judged[0] = error = problem.error_at(self._point.copy())
+        return error
 
     def evaluate(self, x: np.ndarray) -> float:
         with self._lock:  # the optimiser may have threads
@@ -50,7 +60,7 @@ class Counter:
         self.evaluations += 1
         if problem.bounded and np.count_nonzero((point < problem.lower) | (point > problem.upper)):
             self.outside += 1
-        if (judged := float(self._objective.judged[0])) < self.best:
+        if (judged := float(self._judged[0])) < self.best:
             self.best = judged
             self._hits[(self._hits == 0) & (judged <= TARGETS)] = self.evaluations
             self._errors[BUDGETS.searchsorted(self.evaluations)] = judged

@@ -1,10 +1,12 @@
 """Reads what the user wants to benchmark: names, names with settings, tunings, and their own optimisers."""
 
 import json
+import logging
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._errors import InputError, unknown
@@ -12,14 +14,19 @@ from ..._paths import user_path
 from ...algorithms import Algorithm, get_algorithm
 from ...stats.reading.vocabulary import clean
 from ...stats.text_files import read_text
+from ...tuner.records import OptimiserPlace
 from ...tuner.runs import Target
 from ...tuner.store import notes, read_store
+from ...tuner.targets.files import is_file
+from ...tuner.targets.loading import Reference
 from ..setting_text import setting_value
+from ..users_code import names_python_file, source_of
 from .built_in import BuiltIn
 from .own_optimiser import OwnOptimiser
 
 _LABELLED = re.compile(r"([^=:]*)=(.*)", re.DOTALL)
-_PYTHON_FILE = re.compile(r".*\.py(:[^:/\\]*)?", re.DOTALL)
+_OWN_WITH_SETTINGS = re.compile(r"(.*\.py:[\w.]+):(.*)", re.DOTALL)
+_log = logging.getLogger("racetune")
 
 
 class Entry(NamedTuple):
@@ -28,10 +35,21 @@ class Entry(NamedTuple):
     remark: str = ""  # where its settings come from, as the rest of a sentence
 
 
-def read_entries(words: Sequence[str]) -> list[Entry]:
-    """Each is NAME, NAME:setting=value,..., a tuning's folder or file.py:function. LABEL= may lead."""
-    given = [_split_label(part) for word in words for part in _split_names(word)]
-    entries = [_entry(text) for _, text in given]
+def read_entries(words: Sequence[str | Entry | tuple[str, Entry]]) -> list[Entry]:
+    """Each is NAME, NAME:setting=value,..., a tuning's folder or file.py:function. LABEL= may lead.
+
+    Python callers may give an entry itself, with a label or without.
+    """
+    given: list[tuple[str | None, str]] = []
+    entries: list[Entry] = []
+    for word in words:
+        if isinstance(word, str):
+            given += (own := [_split_label(part) for part in _split_names(word)])
+            entries += [_entry(text) for _, text in own]
+        else:
+            label, entry = (None, word) if isinstance(word, Entry) else word
+            given.append((label and clean(label), entry.label))
+            entries.append(entry)
     usual = Counter(entry.label for (label, _), entry in zip(given, entries, strict=True) if not label)
     labelled: dict[str, Entry] = {}
     for (label, text), entry in zip(given, entries, strict=True):
@@ -59,73 +77,108 @@ def _split_label(word: str) -> tuple[str | None, str]:
 
 
 def _entry(text: str) -> Entry:
-    if _PYTHON_FILE.fullmatch(text):
-        optimiser = OwnOptimiser(text)
-        return Entry(optimiser.name, optimiser)
+    if match := _OWN_WITH_SETTINGS.fullmatch(text):
+        optimiser = OwnOptimiser(match[1], _assignments(match[1], match[2]))
+        return entry_of(optimiser, optimiser.settings)
+    if names_python_file(text):
+        return entry_of(OwnOptimiser(text), {})
     name, _, settings = text.partition(":")
     if re.search(r"[/\\]|^[.~]", name) or (":" in text and _exists(text)):
-        return _tuned(text)
+        return tuned_entry(text)
     try:
         algorithm = get_algorithm(name)
     except InputError:
         if _exists(text):
-            return _tuned(text)
+            return tuned_entry(text)
         raise
-    values = _settings(algorithm, settings) if settings else {}
-    shown = ",".join(f"{name}={_shown(value)}" for name, value in sorted(values.items()))
-    label = f"{algorithm.label}({shown})" if shown else algorithm.label
-    return Entry(label, BuiltIn(algorithm, algorithm.checked(values)))
-
-
-def _settings(algorithm: Algorithm, text: str) -> dict[str, Any]:
     known, values = {setting.name: setting for setting in algorithm.settings}, {}
+    for name, value in _assignments(algorithm.name, settings).items() if settings else ():
+        if name not in known:
+            raise unknown(f"{algorithm.name} setting", name, known)
+        values[name] = setting_value(known[name], value, algorithm.name)
+    return entry_of(algorithm, values)
+
+
+def entry_of(optimiser: Algorithm | OwnOptimiser, values: Mapping[str, Any], tuned_in: str = "") -> Entry:
+    """A user's optimiser holds its `values` already. `tuned_in` names the tuning that found them."""
+    if isinstance(optimiser, Algorithm):
+        name, target = optimiser.label, BuiltIn(optimiser, optimiser.checked(values))
+    else:
+        name, target = optimiser.name, optimiser
+    if tuned_in:
+        return Entry(f"{name} (tuned)", target, f"has the settings of another tuning, of {tuned_in}")
+    shown = ",".join(f"{name}={_shown(value)}" for name, value in sorted(values.items()))
+    return Entry(f"{name}({shown})" if shown else name, target)
+
+
+def _assignments(owner: str, text: str) -> dict[str, str]:
+    values = {}
     for assignment in text.split(","):
         name, _, value = (part.strip() for part in assignment.partition("="))
         if not (name and value):
             raise InputError(
-                f'Cannot read "{assignment}" in {algorithm.name}:{text}. Write setting=value,setting=value.'
+                f'Cannot read "{assignment}" in {owner}:{text}. Write setting=value,setting=value.'
             )
-        if name not in known:
-            raise unknown(f"{algorithm.name} setting", name, known)
         if name in values:
-            raise InputError(f'"{name}" is set twice in {algorithm.name}:{text}. Set it once.')
-        values[name] = setting_value(known[name], value, algorithm.name)
+            raise InputError(f'"{name}" is set twice in {owner}:{text}. Set it once.')
+        values[name] = value
     return values
 
 
-def _tuned(text: str) -> Entry:
+def tuned_entry(text: str) -> Entry:
     """The store names the optimiser, and best.json the values."""
     if not _exists(text):
         raise InputError(f"There is no folder {text}. Give the output folder of a tuning.")
     path = user_path(text)
     folder = path.parent if path.name == "best.json" else path
     with read_store(folder) as store:
-        purpose, study = store.get(notes.PURPOSE), store.read(notes.STUDY)
-    title = study.title if study else "unknown problems"
-    name = purpose.target.get("algorithm") if purpose.job == "tuning" else None
-    if name is None:
-        raise InputError(f"{folder} is not the tuning of a built-in optimiser. Give one of `tune --suite`.")
-    algorithm, file = get_algorithm(name), folder / "best.json"
+        purpose, study, place = store.get(notes.PURPOSE), store.read(notes.STUDY), store.read(notes.OPTIMISER)
+    if purpose.job != "tuning" or not {"algorithm", "max_evals"} & purpose.target.keys():
+        raise InputError(
+            f"{folder} is not the tuning of a built-in optimiser, or of your own on a suite. "
+            " Give one of `tune --suite`."
+        )
+    name, file = purpose.target.get("algorithm"), folder / "best.json"
+    optimiser = get_algorithm(name) if name else _tuned_function(folder, place)
     if not file.exists():
         raise InputError(f"{folder} has no best.json. Let its tuning finish, by repeating that command.")
     content = read_text(file)
     try:
-        settings = algorithm.checked(json.loads(content))
+        if not isinstance(values := json.loads(content), dict):
+            raise InputError(f"It must map the names of settings to values, not be {values!r}.")
+        if isinstance(optimiser, Reference):
+            optimiser = OwnOptimiser(optimiser, values)
+        return entry_of(optimiser, values, study.title if study else "unknown problems")
     except json.JSONDecodeError as error:
         raise InputError(
             f"{file}, line {error.lineno}: {error.msg}. Repeat the tuning to restore it."
         ) from None
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    return Entry(
-        f"{algorithm.label} (tuned)",
-        BuiltIn(algorithm, settings),
-        f"has the settings of another tuning, of {title}",
+
+
+def _tuned_function(folder: Path, place: OptimiserPlace | None) -> Reference:
+    """Where it was or, if the project has moved with the folder, where it is from there."""
+    remedy = "Name it with the values of best.json, as in file.py:function:setting=value,setting=value"
+    if place is None:
+        raise InputError(
+            f"{folder} is the tuning of a function in a script or a notebook, which cannot be loaded. "
+            f"{remedy}; in Python, give the result of tune_on_suite."
+        )
+    files = (Path(os.path.normpath(folder.absolute() / place.from_folder)), Path(place.file))
+    found = [Reference(file, place.name) for file in files if is_file(file)]
+    if not found:
+        raise InputError(f"{folder} is the tuning of {place.file}, which is gone. {remedy}.")
+    if same := [reference for reference in found if source_of(reference) == place.source]:
+        return same[0]
+    _log.warning(
+        "%s was edited since %s was tuned. Today's code runs with those settings.", found[0].file, folder
     )
+    return found[0]
 
 
 def _shown(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value)
+    return value if isinstance(value, str) else json.dumps(value, default=repr)
 
 
 def _exists(text: str) -> bool:

@@ -19,7 +19,7 @@ from .tables import file_stems
 def benchmark_figures(benchmark: Benchmark) -> Iterator[tuple[str, Callable[[], Axes]]]:
     """The name of each figure, which starts with the suite's, and what draws it."""
     stems = file_stems(benchmark)
-    for (suite, dim), trials in grouped(benchmark.trials, lambda each: (each.suite, each.dim)).items():
+    for (suite, dim), trials in grouped(benchmark.timed_trials, lambda each: (each.suite, each.dim)).items():
         yield f"{suite}-profiles-d{dim}", partial(figures.plot_runtime_profiles, trials)
         for label, own in grouped(trials, lambda each: each.algorithm).items():
             groups = {name: group for name, group in function_groups(own).items() if len(group) < len(own)}
@@ -32,7 +32,7 @@ def benchmark_figures(benchmark: Benchmark) -> Iterator[tuple[str, Callable[[], 
         for function, rivals in grouped(trials, lambda each: each.function).items():
             plot = partial(figures.plot_convergence, rivals, floor=rivals[0].targets[-1])
             yield f"{suite}-convergence-d{dim}-f{function}", plot
-    by_function = grouped(benchmark.trials, lambda each: (each.suite, each.function, each.algorithm))
+    by_function = grouped(benchmark.timed_trials, lambda each: (each.suite, each.function, each.algorithm))
     for (suite, function, label), own in by_function.items():
         if len(own) > 1:
             yield f"{suite}-scaling-f{function}-{stems[label]}", partial(figures.plot_ert_by_dimension, own)

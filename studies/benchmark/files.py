@@ -40,7 +40,7 @@ _OTHERS = {
     FILE_NAME: "the store, from which the same command resumes",
 }
 _KINDS = "means|errors|success|ert|ratios|loss|convergence|profiles|runtimes|reached|scaling"
-_OUR_NAME = re.compile(rf"({'|'.join(SUITES)})-({_KINDS})-[df]\d+(-[A-Za-z0-9-]+)?\.(csv|tex|md|pdf|svg|png)")
+_ENDING = rf"-({_KINDS})-[df]\d+(-[A-Za-z0-9-]+)?\.(csv|tex|md|pdf|svg|png)"
 
 
 def write_files(benchmark: Benchmark, folder: Path) -> None:
@@ -51,30 +51,33 @@ def write_files(benchmark: Benchmark, folder: Path) -> None:
         "results.csv": frame_to_csv(benchmark.results),
         "targets.csv": frame_to_csv(hits),
         "budgets.csv": frame_to_csv(errors.assign(end=np.concatenate([t.final_errors for t in trials]))),
-        "ert.csv": frame_to_csv(ert_frame(trials)),
+        "ert.csv": frame_to_csv(ert_frame(timed)) if (timed := benchmark.timed_trials) else None,
         "failures.csv": frame_to_csv(benchmark.failures) if len(benchmark.failures) else None,
         "algorithms.json": json.dumps(benchmark.entries, indent=2, ensure_ascii=False) + "\n",
         "notes.txt": render(benchmark.notes) if benchmark.notes else None,
         "tables.tex": render([*benchmark.notes, *tables], "latex"),
     }
+    ours = re.compile(f"({'|'.join([*SUITES, *benchmark.own_suites])}){_ENDING}")
     try:
         earlier = folder / "results.csv"
         if not earlier.is_file() or earlier.read_text("utf-8", "replace") != texts["results.csv"]:
-            _remove_stale(folder / "figures", [])
+            _remove_stale(folder / "figures", [], ours)
         for name, text in texts.items():
             if text:
                 write_text(folder / name, text)
             else:
                 (folder / name).unlink(missing_ok=True)
-        _remove_stale(folder / "tables", [path for t in tables for path in save_table(t, folder / "tables")])
+        _remove_stale(
+            folder / "tables", [path for t in tables for path in save_table(t, folder / "tables")], ours
+        )
     except (InputError, OSError) as error:
         raise WorkError(f"{error} The runs are saved; mend that and repeat the command.") from None
 
 
-def _remove_stale(folder: Path, current: Collection[Path]) -> None:
+def _remove_stale(folder: Path, current: Collection[Path], ours: re.Pattern[str]) -> None:
     """Delete the tables or figures of earlier commands, which would pass for current ones."""
     for path in set(folder.glob("*")) - set(current):
-        if _OUR_NAME.fullmatch(path.name):
+        if ours.fullmatch(path.name):
             with suppress(OSError):
                 path.unlink()
 

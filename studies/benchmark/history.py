@@ -85,5 +85,5 @@ def _notes(gaps: Sequence[str], replaced: Sequence[str], other_shifts: bool) -> 
             f"Left out: runs of other code or settings that went by {listed(replaced, _NAMED)} earlier."
         )
     if other_shifts:
-        found.append("Left out: earlier runs with other shifts.")
+        found.append("Left out: earlier runs with other shifts, or on another version of your suite.")
     return found

@@ -1,114 +1,102 @@
-"""A user's own optimiser, file.py:function, as the target of a benchmark.
-
-It holds the GIL and may crash, so it runs in worker processes.
-"""
+"""A user's own optimiser, as file.py:function or as a Python object."""
 
 import inspect
 import json
-import random
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack, redirect_stdout, suppress
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
-from uuid import uuid4
-
-import numpy as np
 
 from ..._errors import InputError
-from ...tuner.runs import Instance, Result, Run, Stop, Target
-from ...tuner.targets.files import full_paths, program_digests, program_files
-from ...tuner.targets.function import FunctionTarget
+from ...tuner.runs import Dependencies, Instance, Result
+from ...tuner.targets.changes.ownership import own_file
+from ...tuner.targets.fingerprints import Fingerprints
 from ...tuner.targets.loading import Reference
+from ..users_code import files_of, load_latest, load_unchanged, packed, source_of
 from .built_in import finished_run
 from .cases import Task
 from .counted_problem import CountedProblem, Counter, RunOver
+from .keywords import Keywords
+from .processes import InProcesses
 
 
-class OwnOptimiser(Target):
-    """Calls `function(problem, max_evals, seed)`. What it returns is ignored: its evaluations count."""
+class OwnOptimiser(InProcesses):
+    """Calls `function(problem, max_evals, seed, **settings)`, and judges it by its evaluations."""
 
-    compiles = True
+    def __init__(
+        self, given: str | Reference | Callable[..., Any], settings: Mapping[str, Any] | None = None
+    ) -> None:
+        self.given = Reference.parse(given) if isinstance(given, str) else given
+        if isinstance(self.given, Reference):
+            name, self.title, self._source = self.given.name, str(self.given), source_of(self.given)
+            function = load_latest(self.given)
+            solver = partial(_solve_from_file, self.given, json.dumps(self._source))
+        else:
+            function, inner = self.given, getattr(self.given, "func", self.given)
+            name = self.title = str(getattr(inner, "__name__", type(inner).__name__))
+            self._source = Fingerprints([Path.cwd()]).of(function)
+            packed(solver := partial(_solve, function), name)
+        _check_signature(function, self.title)
+        self.keywords = Keywords.of(function, self.title)
+        super().__init__(name, solver, self.keywords.typed(settings or {}))
 
-    def __init__(self, text: str) -> None:
-        self._reference = Reference.parse(text)
-        self.name = self._reference.name
-        self._source = _source(self._reference)
-        with redirect_stdout(sys.stderr):  # standard output is for results
-            _check_signature(self._reference.load(), self._reference)
-        self._shared = Instance("1", self.name, (self._reference, json.dumps(self._source)))
-        self._resources = ExitStack()
+    @property
+    def function(self) -> Callable[..., Any]:
+        return self.given.load() if isinstance(self.given, Reference) else self.given
+
+    @property
+    def reference(self) -> Reference | None:
+        """Where a later command can find it. Loading a script or a notebook would run all of that."""
+        if isinstance(self.given, Reference):
+            return self.given
+        module = sys.modules.get(home := getattr(self.given, "__module__", ""))
+        file = own_file(module)
+        is_there = home != "__main__" and "." not in home and getattr(module, self.name, None) is self.given
+        return Reference(file, self.name) if file and is_there else None
 
     def identity(self) -> dict[str, Any]:
-        return {"function": str(self._reference), "source": self._source}
+        settings = {"settings": dict(self.settings)} if self.settings else {}
+        return {"function": self.title, "source": self._source, **settings}
 
-    def prepare(self) -> None:
-        self._reports = Path(self._resources.enter_context(TemporaryDirectory(prefix="racetune-")))
-        self._processes = FunctionTarget(_run_once, [self._shared])
-        self._resources.callback(self._processes.close)
-        self._processes.prepare()
-
-    def prepare_for(self, instance: Instance) -> None:
-        instance.value.choice.compile()
+    def dependencies(self) -> Dependencies:
+        if isinstance(self.given, Reference):
+            return Dependencies(self.given.file.parent, [self.given.file])
+        return Dependencies(Path.cwd(), function=self.given)
 
     def needs(self, instance: Instance) -> list[str]:
-        file = self._reference.file
-        return full_paths(program_files([file], [], file.parent), file.parent)
-
-    def run(self, run: Run, stop: Stop) -> Result:
-        # A worker process answers with one number, so the trace comes back in a file.
-        report = self._reports / uuid4().hex
-        order: Any = {"task": run.instance.value, "report": report}
-        call = Run(run.candidate._replace(config=order), self._shared, run.seed)
-        result = self._processes.run(call, stop)
-        if result.failure is not None:
-            return Result(failure=result.failure, output=result.output)
-        details = json.loads(report.read_bytes())
-        report.unlink()
-        return Result(result.cost, details=details)
-
-    def close(self) -> None:
-        self._resources.close()
+        files = files_of(self.given) if isinstance(self.given, Reference) else []
+        return [*map(str, files), *super().needs(instance)]
 
 
-def _run_once(order: Mapping[str, Any], optimiser: tuple[Reference, str], seed: int) -> float:
-    """In a worker process."""
-    task: Task = order["task"]
-    function, counter = _loaded(*optimiser), Counter(task.choice.problem(task.run), task.max_evals, seed)
-    random.seed(seed)  # so that code which uses the global generators repeats too
-    np.random.seed(seed)
+def _solve(function: Callable[..., Any], task: Task, settings: Mapping[str, Any], seed: int) -> Result:
+    counter = Counter(task.choice.problem(task.run), task.max_evals, seed)
     try:
-        function(CountedProblem(counter), task.max_evals, seed)
+        function(CountedProblem(counter), task.max_evals, seed, **settings)
     except (RunOver, Exception):
         if not counter.was_ended:  # a library may pass RunOver on as an error of its own
             raise
     if not counter.evaluations:
         raise InputError("The optimiser returned without calling problem(x).")
-    result = finished_run(counter.best, counter.evaluations, counter.trace(), outside=counter.outside)
-    order["report"].write_text(json.dumps(result.details))
-    return counter.best
+    return finished_run(counter.best, counter.evaluations, counter.trace(), outside=counter.outside)
+
+
+def _solve_from_file(reference: Reference, source: str, *arguments: Any) -> Result:
+    return _solve(_loaded(reference, source), *arguments)
 
 
 @cache
 def _loaded(reference: Reference, source: str) -> Callable[..., Any]:
-    if json.dumps(_source(reference)) != source:
-        raise InputError(f"{reference.file.name} was edited during the benchmark. Repeat the command.")
-    return reference.load()
+    return load_unchanged(reference, json.loads(source))
 
 
-def _source(reference: Reference) -> dict[str, str]:
-    """Hashes of the file, and of the modules beside it that it imports."""
-    return dict(sorted(program_digests([reference.file], [], reference.file.parent).items()))
-
-
-def _check_signature(function: Any, reference: Reference) -> None:
+def _check_signature(function: Any, name: str) -> None:
     try:
         with suppress(ValueError):  # compiled, and without a signature
             inspect.signature(function).bind(None, None, None)
     except TypeError:
         raise InputError(
-            f"{reference} cannot be called as function(problem, max_evals, seed). "
-            "Give it these three parameters, also if it ignores some."
+            f"{name} cannot be called as function(problem, max_evals, seed). "
+            "Give it these three parameters, also if it ignores some, and give any further one a default."
         ) from None

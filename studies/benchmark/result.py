@@ -1,25 +1,22 @@
 """A benchmark's results, as a function of its store."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError
 from ...algorithms.trace import BUDGETS, TARGETS
 from ...stats import Comparison, compare
 from ...stats.formatting import counted
 from ...stats.runtime import Trials
 from ...suites import get_suite
 from ...tuner.runs import Result
-from ...tuner.store import Store, read_store
-from ...tuner.store.notes import PURPOSE
+from ...tuner.store import Store
+from ...tuner.store.notes import OWN_SUITES, PURPOSE
 from .cases import Case
 from .history import select
 
@@ -40,6 +37,12 @@ class Benchmark:
     seed: int
     suite_notes: dict[str, list[str]]  # what any output on each suite must say, as of stand-in shifts
     cautions: list[str]  # of failures, and of stored runs that are left out
+    own_suites: tuple[str, ...] = ()  # the names of the user's, also of earlier commands
+
+    @property
+    def timed_trials(self) -> list[Trials]:
+        """Those with a known optimum, which running times need."""
+        return list(filter(has_optimum, self.trials))
 
     @property
     def notes(self) -> list[str]:
@@ -67,25 +70,19 @@ class Benchmark:
         return f"<Benchmark of {', '.join(self.entries)}: {counted(len(self.results), 'run')}>"
 
 
-def read_benchmark(folder: str | os.PathLike[str]) -> Benchmark:
-    """The results in an output folder of `racetune run`."""
-    with read_store(Path(folder)) as store:
-        if store.get(PURPOSE).job != "benchmark":
-            raise InputError(f"{folder} holds no benchmark. Give the output folder of `racetune run`.")
-        return load_benchmark(store)
-
-
 def load_benchmark(store: Store) -> Benchmark:
     selection = select(store)
     stored = {(run.configuration, run.instance): (run.seed, run.result) for run in store.runs()}
-    suites = {name: get_suite(name) for name in dict.fromkeys(case.suite for case in selection.cases)}
+    names, own_suites = dict.fromkeys(case.suite for case in selection.cases), store.read(OWN_SUITES) or {}
+    suites = {name: get_suite(name) for name in names if name not in own_suites}
     rows, failures, trials, outside = [], [], [], dict.fromkeys(selection.labels, 0)
     for label, id in selection.labels.items():
         for case in selection.cases:
             made = [stored.get((id, case.key(i + 1)), _FORGOTTEN) for i in range(selection.runs[id, case])]
             trials.append(own := trials_of(label, case, [result for _, result in made]))
             for i, (seed, result) in enumerate(made):
-                instance, error = suites[case.suite].instance_of_run(i + 1), own.final_errors[i]
+                instance = suites[case.suite].instance_of_run(i + 1) if case.suite in suites else 1
+                error = own.final_errors[i]
                 where = (label, case.suite, case.function, case.dim, instance, i + 1, seed)
                 spent = int(own.evaluations[i])
                 rows.append((*where, max(error, case.target_error), spent, round(result.seconds, 6)))
@@ -101,9 +98,14 @@ def load_benchmark(store: Store) -> Benchmark:
         failures=failed,
         entries={label: dict(configurations[id]) for label, id in selection.labels.items()},
         seed=store.get(PURPOSE).seed,
-        suite_notes={name: suites[name].notes(functions) for name, functions in noted.items()},
+        suite_notes={name: own_suites.get(name) or suites[name].notes(noted[name]) for name in names},
+        own_suites=tuple(own_suites),
         cautions=_cautions(trials, failed, outside) + selection.notes,
     )
+
+
+def has_optimum(trials: Trials) -> bool:
+    return math.isfinite(trials.success_error)
 
 
 def trials_of(label: str, case: Case, results: Sequence[Result]) -> Trials:
@@ -112,7 +114,7 @@ def trials_of(label: str, case: Case, results: Sequence[Result]) -> Trials:
     evaluations = np.full(len(results), float(case.max_evals))
     for row, result in enumerate(results):
         if result.failure is None and result.details:
-            reached = result.details["hits"][: len(targets)]
+            reached = result.details["hits"][: len(targets)] if math.isfinite(case.target_error) else []
             hits[row, : len(reached)] = reached
             errors[row], evaluations[row] = result.details["errors"], result.details["evaluations"]
     return Trials(

@@ -15,8 +15,9 @@ from ...tuner.store import Phase, Store, notes, open_store, read_store
 from ...tuner.workers import Backend, Where, backend_of
 from ..origin import Invocation, keep_origin
 from ..output_folder import remove_report
+from ..own_suite import OwnSuite
 from ..problems import ProblemChoice, describe_problems
-from .built_in import BuiltIn
+from .built_in import BuiltIn, BuiltInProcesses
 from .entries import Entry
 from .files import refuse_foreign_files, write_files
 from .history import keep_request
@@ -28,7 +29,7 @@ _SECONDS_TO_LOAD = 3
 
 def run_benchmark(
     request: Request,
-    folder: Path,
+    folder: Path | None,
     workers: Where,
     progress: Progress,
     *,
@@ -37,7 +38,8 @@ def run_benchmark(
 ) -> Benchmark:
     """Make the runs that `folder` lacks, and write its files. With `borrow`, look beside it first."""
     backend = backend_of(workers)
-    refuse_foreign_files(folder)
+    if folder:
+        refuse_foreign_files(folder)
     with backend, open_store(folder, request.setup()) as store:
         candidates = store.candidates(entry.target.identity() for entry in request.entries)
         # Two labels may stand for one optimiser.
@@ -48,7 +50,7 @@ def run_benchmark(
         store.forget(missing)  # what made a run fail may have been mended since
         for line in _plan(request, folder, backend, len(asked)):
             progress.say(line)
-        if borrow:
+        if borrow and folder:
             missing = borrow_runs(missing, store, folder, FOLDER_PREFIX, progress)
         if missing:
             compile_functions(request.problems, progress)
@@ -62,8 +64,13 @@ def run_benchmark(
         labels = {entry.label: each.id for entry, each in zip(request.entries, candidates, strict=True)}
         keep_request(store, labels, request.cases)
         keep_origin(store, invocation)
-        remove_report(folder)
-        write_files(benchmark := load_benchmark(store), folder)
+        if own := {c.suite.name: c.suite for c in request.problems if isinstance(c.suite, OwnSuite)}:
+            said = {name: suite.notes(suite.functions) for name, suite in own.items()}
+            store.write(notes.OWN_SUITES, (store.read(notes.OWN_SUITES) or {}) | said)
+        benchmark = load_benchmark(store)
+        if folder:
+            remove_report(folder)
+            write_files(benchmark, folder)
     return benchmark
 
 
@@ -76,6 +83,10 @@ def make_runs(
     phase: Phase = Phase.BENCHMARK,
 ) -> None:
     target = entry.target
+    if isinstance(target, BuiltIn) and any(
+        isinstance(run.instance.value.choice.suite, OwnSuite) for run in runs
+    ):
+        target = BuiltInProcesses(target)
     with Runner(store, target, backend.starter(target, progress), progress, FailurePolicy()) as runner:
         try:
             runner.answer(runs, phase)
@@ -125,7 +136,7 @@ def borrow_runs(missing: list[Run], store: Store, folder: Path, prefix: str, pro
     return missing
 
 
-def _plan(request: Request, folder: Path, backend: Backend, total: int) -> list[str]:
+def _plan(request: Request, folder: Path | None, backend: Backend, total: int) -> list[str]:
     runs = " or ".join(map(str, sorted({runs for _, runs in request.cases})))
     budgets = sorted({case.max_evals for case, _ in request.cases})
     evaluations = " to ".join(f"{budget:,}" for budget in dict.fromkeys([budgets[0], budgets[-1]]))
@@ -133,5 +144,6 @@ def _plan(request: Request, folder: Path, backend: Backend, total: int) -> list[
         f"Benchmarking {listed([entry.label for entry in request.entries])}",
         f"  Problems: {describe_problems(request.problems)}",
         f"  Runs:     {runs} on each, of at most {evaluations} evaluations; {total:,} in all",
-        f"  Seed {request.seed}; {backend.describe()}; output in {folder}",
+        f"  Seed {request.seed}; {backend.describe()}; "
+        + (f"output in {folder}" if folder else "nothing is written"),
     ]

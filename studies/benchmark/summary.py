@@ -8,7 +8,7 @@ from ...stats.formatting import counted
 from ...stats.runtime import Trials
 from ...stats.runtime.trials import grouped
 from ...stats.tables import Cell, Part, Table, number
-from .result import Benchmark
+from .result import Benchmark, has_optimum
 from .tables import mean_error
 
 
@@ -20,17 +20,17 @@ def ranking(benchmark: Benchmark) -> list[Part]:
     rows = []
     for label, rank in benchmark.ranks.items():
         ranks = [rank, *(group.ranks.to_dict()[label] for group in groups.values())]
-        successes, runs = sum(map(_successes, by_label[label])), sum(map(len, by_label[label]))
-        rows.append(
-            [label, *(number(r, ".2f") for r in ranks), Cell(f"{successes}/{runs}", successes / runs)]
-        )
+        timed = list(filter(has_optimum, by_label[label]))
+        successes, runs = sum(map(_successes, timed)), sum(map(len, timed))
+        solved = Cell(f"{successes}/{runs}", successes / runs) if runs else number(math.nan)
+        rows.append([label, *(number(r, ".2f") for r in ranks), solved])
     problems = counted(len(benchmark.trials) // len(by_label), "problem")
     columns = ["Algorithm", "Mean rank", *(f"D = {dim}" for dim in groups), "Successful runs"]
     table = Table("ranking", f"Ranking by mean error on {problems}; 1 is best", columns, rows)
     return [comparison.conclusion, table] if comparison else [table]
 
 
-def plain_data(benchmark: Benchmark, folder: Path) -> dict[str, Any]:
+def plain_data(benchmark: Benchmark, folder: Path | None) -> dict[str, Any]:
     """Strict JSON has no infinity, so an infinite mean error is null."""
     results = [
         {
@@ -39,13 +39,13 @@ def plain_data(benchmark: Benchmark, folder: Path) -> dict[str, Any]:
             "function": each.function,
             "dim": each.dim,
             "runs": len(each),
-            "successes": _successes(each),
+            "successes": _successes(each) if has_optimum(each) else None,
             "mean_error": mean if math.isfinite(mean := mean_error(each)) else None,
         }
         for each in benchmark.trials
     ]
     return {
-        "out": str(folder),
+        "out": folder and str(folder),
         "seed": benchmark.seed,
         "runs": len(benchmark.results),
         "failures": len(benchmark.failures),

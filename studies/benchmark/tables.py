@@ -13,7 +13,7 @@ from ...stats.runtime.reference import has_reference
 from ...stats.runtime.trials import grouped
 from ...stats.tables import Table, number
 from ...suites import get_suite
-from .result import Benchmark
+from .result import Benchmark, has_optimum
 
 _PAPERS_DIMS = (5, 20)  # side by side in every BBOB paper
 
@@ -25,7 +25,7 @@ def report_tables(benchmark: Benchmark) -> list[Table]:
     for suite, trials in grouped(benchmark.trials, lambda each: each.suite).items():
         if suite.startswith("bbob"):
             tables += _bbob_tables(trials, stems)
-        elif checkpoints := get_suite(suite).checkpoints:
+        elif suite not in benchmark.own_suites and (checkpoints := get_suite(suite).checkpoints):
             for (dim, label), own in grouped(trials, lambda each: (each.dim, each.algorithm)).items():
                 tables.append(error_table(own, checkpoints, f"{suite}-errors-d{dim}-{stems[label]}"))
                 tables.append(success_table(own, f"{suite}-success-d{dim}-{stems[label]}"))
@@ -42,6 +42,7 @@ def mean_error_tables(benchmark: Benchmark) -> list[Table]:
             best = min(means) if len(means) > 1 else None
             rows.append([f"F{function}", *(number(mean, ".2e", bold=mean == best) for mean in means)])
         first, marked = trials[0], "Bold marks the best in a row. " * (len(benchmark.entries) > 1)
+        floor = f"Errors below {first.targets[-1]:g} count as that."
         said = benchmark.suite_notes[suite]
         tables.append(
             Table(
@@ -49,13 +50,15 @@ def mean_error_tables(benchmark: Benchmark) -> list[Table]:
                 f"Mean error on {suite} in D = {dim}, within {first.max_evals:,} evaluations.",
                 ["F", *benchmark.entries],
                 rows,
-                " ".join([f"{marked}Errors below {first.targets[-1]:g} count as that.", *said]),
+                " ".join([marked + floor * any(map(has_optimum, trials)), *said]).strip(),
             )
         )
     return tables
 
 
 def mean_error(trials: Trials) -> float:
+    if not has_optimum(trials):
+        return float((np.sort(trials.final_errors) / len(trials)).sum())
     # Averaging the excess makes solved problems tie exactly, whatever the number of runs.
     floor = float(trials.targets[-1])
     return floor + float((np.sort(np.maximum(trials.final_errors - floor, 0)) / len(trials)).sum())

@@ -28,7 +28,7 @@ def benchmark_page(benchmark: Benchmark, origin: Origin | None) -> Page:
     sections = [
         *opening,
         Section("Results by function", [*means, *folded]),
-        Section("Running times", running_time_blocks(benchmark.trials)),
+        Section("Running times", running_time_blocks(timed) if (timed := benchmark.timed_trials) else []),
         Section("Failures, time and repeating", _record(benchmark, origin)),
     ]
     who = listed(labels) if len(labels) <= 4 else counted(len(labels), "algorithm")

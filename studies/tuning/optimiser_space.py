@@ -7,26 +7,36 @@ from typing import Any
 from ..._errors import InputError, unknown
 from ...algorithms import Algorithm, Setting
 from ...tuner.space import Categorical, Configuration, Integer, Parameter, Real, Space
-from ...tuner.space.formats.recognising import read_parameters
 from ..setting_text import setting_value
+from .own_targets import read_own_space
 
 
-def optimiser_space(algorithm: Algorithm, file: str | None = None, changes: Sequence[str] = ()) -> Space:
-    """The settings that are usually tuned, or those of a parameters `file`.
+def optimiser_space(
+    algorithm: Algorithm, given: Space | str | None = None, changes: Sequence[str] = ()
+) -> Space:
+    """The settings that are usually tuned, or those of a space or a parameters file.
 
     Each change is NAME=VALUE, which fixes a setting, NAME=LOW:HIGH or NAME=A,B,C.
     """
     settings = {setting.name: setting for setting in algorithm.settings}
     usual = [_ranging(setting, setting.tuning) for setting in settings.values() if setting.tuning]
-    base = read_parameters(file).build(Space) if file else Space(usual)
+    base = given_space(given) or Space(usual)
     parameters = {parameter.name: parameter for parameter in base}
-    for change in changes:
-        name, equals, text = (part.strip() for part in change.partition("="))
-        if not (equals and text):
-            raise InputError(f'Cannot read "{change}". Write NAME=VALUE, NAME=LOW:HIGH or NAME=A,B,C.')
+    for name, text in map(read_change, changes):
         parameters[name] = _changed(_setting(algorithm, name), text, algorithm.name)
     checked = [_checked(parameter, algorithm) for parameter in parameters.values()]
     return Space(checked, base.forbidden)
+
+
+def given_space(given: Space | str | None) -> Space | None:
+    return read_own_space(given) if isinstance(given, str) else given
+
+
+def read_change(change: str) -> tuple[str, str]:
+    name, equals, text = (part.strip() for part in change.partition("="))
+    if not (equals and text):
+        raise InputError(f'Cannot read "{change}". Write NAME=VALUE, NAME=LOW:HIGH or NAME=A,B,C.')
+    return name, text
 
 
 def default_settings(algorithm: Algorithm, space: Space) -> Configuration:

@@ -15,17 +15,11 @@ from ..benchmark.cases import Case, Task
 from ..benchmark.entries import Entry, read_entries
 from ..benchmark.study import has_succeeded, make_runs
 from ..evaluations import Evaluations
-from ..problems import ProblemChoice
 from .literature import PAPER_RIVALS, PUBLISHED_NOTE, TUNED_BY_AUTHORS, published_errors
+from .suite_targets import WORST_ERROR, run_number
 from .validating import DEFAULT, RIVAL, TUNED, ValidationPlan
 
 NONE, PAPER, PUBLISHED = "none", "paper", "published"
-WORST_ERROR = 1e300  # an overflow is a bad result, not a reason to reject a configuration for good
-
-
-def run_number(choice: ProblemChoice, seed: int) -> int:
-    """In a tuning, the seed also picks one of the protocol's runs, and so the instance of the function."""
-    return seed % choice.suite.runs + 1
 
 
 @dataclass(frozen=True)

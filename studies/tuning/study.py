@@ -1,7 +1,8 @@
 """Runs a tuning from start to finish."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -13,7 +14,7 @@ from ...tuner.driving import Driver, is_finished
 from ...tuner.job import Job
 from ...tuner.progress import Progress
 from ...tuner.racing.choosing import choose_schedule
-from ...tuner.records import Invocation, StudyRecord
+from ...tuner.records import Invocation, OptimiserPlace, StudyRecord
 from ...tuner.runner import Runner
 from ...tuner.samplers import sampler_name
 from ...tuner.space import Configuration
@@ -40,6 +41,7 @@ class Study:
     details: Mapping[str, str] = field(default_factory=dict)  # further lines of the plan, by label
     invocation: Invocation | None = None  # the command that asked for it
     rivals: RivalsPlan | None = None  # no part of the set-up, so that others can be named later
+    optimiser: OptimiserPlace | None = None  # a user's, on a suite; `keep` fills in the path from the folder
 
     def with_options(self, **changes: Any) -> Self:
         return replace(self, job=replace(self.job, options=replace(self.job.options, **changes)))
@@ -73,6 +75,10 @@ class Study:
     def keep(self, store: Store, external: bool = False) -> None:
         store.write(notes.STUDY, StudyRecord(self.title, list(self.notes), self.own_target, external))
         keep_origin(store, self.invocation)
+        if (place := self.optimiser) and (out := self.job.options.out) is not None:
+            with suppress(ValueError):  # on another drive
+                place = place._replace(from_folder=os.path.relpath(place.file, user_path(out)))
+            store.write(notes.OPTIMISER, place)
 
 
 def run_study(study: Study, progress: Progress) -> TuningResult:

@@ -4,10 +4,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from racetune import get_suite, minimize
+from racetune import get_suite, minimize, read_benchmark
 from racetune.cli.main import main
 from racetune.studies.benchmark.built_in import BuiltIn
-from racetune.studies.benchmark.result import read_benchmark
 from support import run_command
 
 SMALL = "--suite bbob --dim 2 --max-evals 150D"

@@ -12,6 +12,7 @@ from ..records import (
     Elite,
     Invocation,
     MeasurementRecord,
+    OptimiserPlace,
     Origin,
     Purpose,
     RaceRecord,
@@ -119,6 +120,8 @@ PURPOSE = Note[Purpose]("setup", lambda kept: Purpose(kept["job"], kept.get("see
 TUNING_SETUP = Note[TuningSetup]("setup", _tuning_setup)
 
 STUDY = Note[StudyRecord]("study", lambda kept: StudyRecord(**kept), _fields)
+OPTIMISER = Note[OptimiserPlace]("optimiser", lambda kept: OptimiserPlace(**kept), _fields)
+OWN_SUITES = Note[dict[str, list[str]]]("own suites", _same)
 DEPENDENCIES = Note[dict[str, Any]]("dependencies", _same)
 ORIGIN = Note[Origin]("origin", _origin)
 BUDGETS = Note[list[float]]("budgets", _same)

@@ -94,6 +94,13 @@ def _values(tuning: TuningResult) -> list[Block]:
 def _usage(tuning: TuningResult) -> list[Block]:
     values = repr(tuning.best)
     target, finished = tuning.background.history.setup.target, tuning.background.finished
+    if tuning.on_suites and "function" in target:
+        name = target["function"].rpartition(":")[2]
+        return [
+            Code(
+                "To use them in Python", f"settings = {values}\n{name}(problem, max_evals, seed, **settings)"
+            )
+        ]
     if tuning.own_target or "algorithm" not in target:
         if tuning.background.is_external:
             return [Code("To use them in Python", f"config = {values}")]
@@ -108,7 +115,7 @@ def _usage(tuning: TuningResult) -> list[Block]:
     blocks: list[Block] = [
         Code("To use them in Python", f"from racetune import minimize\n\noptions = {values}\nresult = {call}")
     ]
-    if tuning.out and finished:
+    if tuning.out and finished and "suites" not in target:
         suite = tuning.background.history.setup.instances[0].key.split()[0]
         words = ["racetune", "run", "--suite", suite, "--algorithms", target["algorithm"], str(tuning.out)]
         blocks.append(Code("To benchmark them against the defaults", command_text(words)))

@@ -1,0 +1,143 @@
+"""Benchmarks, for Python callers."""
+
+import os
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from ..._errors import InputError, unknown
+from ..._paths import user_path
+from ...stats.tables import Table, render
+from ...tuner.progress import Progress
+from ...tuner.records import Origin
+from ...tuner.seeds import DEFAULT_SEED
+from ...tuner.store import notes, read_store
+from ..benchmark import study
+from ..benchmark.entries import read_entries
+from ..benchmark.request import Request
+from ..benchmark.result import Benchmark, load_benchmark
+from ..benchmark.summary import plain_data, ranking
+from ..benchmark.tables import mean_error_tables, report_tables
+from ..origin import this_origin
+from ..output_folder import harmless
+from ..problems import choose_problems, open_suites
+from . import suite_arguments as given
+from .tune import PrintedProgress
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ReportedBenchmark(Benchmark):
+    """A benchmark's results with its tables, figures and report."""
+
+    out: Path | None
+    _origin: Origin | None
+
+    @classmethod
+    def of(cls, benchmark: Benchmark, out: Path | None, origin: Origin | None) -> Self:
+        return cls(**{f.name: getattr(benchmark, f.name) for f in fields(Benchmark)}, out=out, _origin=origin)
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The mean errors and the tables of the suites' protocols, by the names of their files."""
+        return {table.name: table for table in report_tables(self)}
+
+    def figure(self, name: str) -> "Figure":
+        """A figure of the report, such as "ranks", by the name of its file."""
+        from ...stats.figures.canvas import root_figure  # Matplotlib is slow to import
+        from ..report.benchmark import benchmark_page
+        from ..report.page import Figure as Drawing
+
+        blocks = benchmark_page(self, self._origin).blocks()
+        figures = {block.name: block for block in blocks if isinstance(block, Drawing)}
+        if name not in figures:
+            raise unknown("figure", name, figures)
+        return root_figure(figures[name].draw())
+
+    def write_report(self, folder: str | os.PathLike[str] | None = None) -> Path:
+        """Write report.html with its figures and tables, by default into `out`."""
+        from ..report.benchmark import benchmark_page
+        from ..report.writing import write_page
+
+        if (target := folder or self.out) is None:
+            raise InputError(
+                'This benchmark has no output folder. Name one, as in write_report("my-report").'
+            )
+        return write_page(benchmark_page(self, self._origin), user_path(target))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `racetune run --json` prints."""
+        return plain_data(self, self.out)
+
+    def _repr_html_(self) -> str:
+        return render([*mean_error_tables(self), *self.cautions, *ranking(self)], "html")
+
+
+def read_benchmark(folder: str | os.PathLike[str]) -> ReportedBenchmark:
+    """The results in an output folder of `racetune run` or `run_benchmark`."""
+    with read_store(Path(folder)) as store:
+        if store.get(notes.PURPOSE).job != "benchmark":
+            raise InputError(f"{folder} holds no benchmark. Give the output folder of `racetune run`.")
+        return ReportedBenchmark.of(load_benchmark(store), Path(folder), store.read(notes.ORIGIN))
+
+
+def run_benchmark(
+    suite: Any,
+    algorithms: Any,
+    *,
+    dim: given.Numbers | None = None,
+    functions: given.Numbers | str | None = None,
+    runs: int | None = None,
+    max_evals: int | str | None = None,
+    shifts: str | os.PathLike[str] | None = None,
+    seed: int = DEFAULT_SEED,
+    workers: "int | Client | None" = None,
+    out: str | os.PathLike[str] | None = None,
+    figures: bool = False,
+    report: bool = True,
+    progress: bool = False,
+) -> ReportedBenchmark:
+    """Run optimisers on a suite under its protocol, as `racetune run` does.
+
+    Args:
+        suite: A name, "file.py:name", a list of `BoxProblem`, a dict of such lists by name, or several.
+        algorithms: Entries, or a dict of them by label. Each is text as for `racetune run`, a function of
+            (problem, max_evals, seed), the result or the folder of a tuning, or (optimiser, settings).
+        dim: One dimension or several; by default the suite's usual one.
+        functions: Numbers, or text such as "1-14,17"; by default all.
+        runs: On each problem; by default the protocol's.
+        max_evals: Evaluations in a run; "1000D" is 1000 per dimension. By default the protocol's.
+        shifts: A CSV file with the official shifts of SOCO'2011.
+        workers: Runs at a time; all cores by default. A Dask `Client` makes them on its cluster.
+        out: A folder that keeps every run, and from which the same call resumes. Else nothing is written.
+        figures: Also draw every figure of the running times into `out`.
+        report: Write report.html into `out`.
+        progress: Print the plan on standard error.
+    """
+    folder, shown = None if out is None else user_path(out), PrintedProgress() if progress else Progress()
+    if figures and folder is None:
+        raise InputError("figures=True writes files. Give out= too, or call .figure(name) on the result.")
+    suites = open_suites(given.suites(suite), shifts and os.fspath(shifts))
+    request = Request(
+        problems=choose_problems(suites, given.numbers("dim", dim), given.functions(functions)),
+        runs=runs,
+        evaluations=given.evaluations(max_evals),
+        seed=seed,
+        entries=read_entries(given.entries(algorithms)),
+    )
+    if not request.entries:
+        raise InputError('There are no algorithms. Give some, as in ["de", "cma-es"].')
+    benchmark = ReportedBenchmark.of(
+        study.run_benchmark(request, folder, workers, shown), folder, this_origin(None)
+    )
+    if folder and figures:
+        from ..benchmark.figures import save_figures
+
+        save_figures(benchmark, folder, shown)
+    if folder and report:
+        with harmless(folder):
+            read_benchmark(folder).write_report()
+    return benchmark

@@ -1,0 +1,149 @@
+"""An optimiser on a suite's problems, as the target of a tuning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from ..._errors import InputError
+from ...algorithms import Algorithm, solve
+from ...suites import Problem
+from ...tuner.runs import Dependencies, Instance, Result, Run, Stop, Target
+from ..benchmark.cases import Task
+from ..benchmark.own_optimiser import OwnOptimiser
+from ..benchmark.processes import InProcesses
+from ..evaluations import Evaluations
+from ..own_suite import OwnSuite
+from ..problems import ProblemChoice
+
+WORST_ERROR = 1e300  # an overflow is a bad result, not a reason to reject a configuration for good
+
+
+def run_number(choice: ProblemChoice, seed: int) -> int:
+    """In a tuning, the seed also picks one of the protocol's runs, and so the instance of the function."""
+    return seed % choice.suite.runs + 1
+
+
+@dataclass(frozen=True)
+class OptimiserTarget(Target):
+    """A built-in optimiser on built-in suites."""
+
+    algorithm: Algorithm
+    evaluations: Evaluations | None
+    example: ProblemChoice  # its suite is compiled before the workers start
+
+    compiles = True
+
+    def identity(self) -> dict[str, Any]:
+        return {"algorithm": self.algorithm.name, "max_evals": _max_evals(self.evaluations)}
+
+    def preparation(self) -> str | None:
+        if self.algorithm.is_compiled():
+            return None
+        return f"Compiling {self.algorithm.label} and the functions: under a minute, and only once."
+
+    def prepare(self) -> None:
+        self.algorithm.compile()
+        self.example.compile()
+
+    def prepare_for(self, instance: Instance) -> None:
+        instance.value.compile()
+
+    def run(self, run: Run, stop: Stop) -> Result:
+        choice: ProblemChoice = run.instance.value
+        problem = choice.problem(run_number(choice, run.seed))
+        try:
+            outcome = solve(
+                problem,
+                self.algorithm,
+                run.candidate.config,
+                max_evals=self.evaluations and self.evaluations.in_dim(problem.dim),
+                seed=run.seed,
+                stop=stop.flag,
+            )
+        except InputError as error:  # settings that are valid one by one, but not together
+            return Result(failure=str(error))
+        return _result(problem, outcome.error, evaluations=outcome.nfev)
+
+
+@dataclass(frozen=True)
+class OwnCodeTarget(Target):
+    """Where the optimiser or a suite is the user's own."""
+
+    optimiser: InProcesses
+    evaluations: Evaluations | None
+    training: Sequence[ProblemChoice]
+    testing: Sequence[ProblemChoice]
+
+    compiles = True
+
+    def identity(self) -> dict[str, Any]:
+        optimiser = {part: value for part, value in self.optimiser.identity().items() if part != "settings"}
+        suites = {suite.name: suite.code_version for suite in _own_suites(self.training)}
+        return (
+            optimiser | {"max_evals": _max_evals(self.evaluations)} | ({"suites": suites} if suites else {})
+        )
+
+    def dependencies(self) -> Dependencies:
+        suites = _own_suites(self.training)
+        code = SimpleNamespace(**{suite.name: [each.function for each in suite.problems] for suite in suites})
+        references = [suite.reference for suite in _own_suites([*self.training, *self.testing])]
+        if isinstance(self.optimiser, OwnOptimiser):
+            vars(code)[self.optimiser.title] = self.optimiser.function
+            references.insert(0, self.optimiser.reference)
+        homes = (reference.file.parent for reference in references if reference)
+        return Dependencies(next(homes, Path.cwd()), function=code)
+
+    def trace_files(self) -> None:
+        self.optimiser.trace_files()
+
+    def preparation(self) -> str | None:
+        return self.optimiser.preparation()
+
+    def prepare(self) -> None:
+        for choice in {choice.suite.name: choice for choice in self.training}.values():
+            choice.compile()  # or every worker process would
+        self.optimiser.prepare()
+
+    def prepare_for(self, instance: Instance) -> None:
+        instance.value.compile()
+
+    def needs(self, instance: Instance) -> list[str]:
+        return self.optimiser.needs(instance._replace(value=Task(instance.value, 1, 1)))
+
+    def run(self, run: Run, stop: Stop) -> Result:
+        choice: ProblemChoice = run.instance.value
+        problem = choice.problem(number := run_number(choice, run.seed))
+        task = Task(
+            choice, number, self.evaluations.in_dim(choice.dim) if self.evaluations else problem.max_evals
+        )
+        settings = run.candidate.config
+        if isinstance(self.optimiser, OwnOptimiser):
+            settings = self.optimiser.keywords.typed(settings)
+        made = self.optimiser.run_with(
+            settings, run._replace(instance=run.instance._replace(value=task)), stop
+        )
+        if made.cost is None or made.details is None:
+            return made
+        counts = {name: made.details[name] for name in ("evaluations", "outside") if name in made.details}
+        return _result(problem, made.cost, **counts)._replace(files=made.files)
+
+    def close(self) -> None:
+        self.optimiser.close()
+
+
+def _result(problem: Problem, error: float, **counts: int) -> Result:
+    """The cost is the final error, raised to the protocol's target so that solved runs tie."""
+    where = {name: getattr(problem, name) for name in ("suite", "function", "dim", "instance")}
+    return Result(min(max(error, problem.target_error), WORST_ERROR), details=where | counts)
+
+
+def _max_evals(given: Evaluations | None) -> str | int | None:
+    return given and (str(given) if given.per_dim else given.number)
+
+
+def _own_suites(choices: Sequence[ProblemChoice]) -> list[OwnSuite]:
+    return [
+        suite for suite in dict.fromkeys(choice.suite for choice in choices) if isinstance(suite, OwnSuite)
+    ]
