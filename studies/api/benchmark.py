@@ -120,7 +120,7 @@ def run_benchmark(
     folder, shown = None if out is None else user_path(out), PrintedProgress() if progress else Progress()
     if figures and folder is None:
         raise InputError("figures=True writes files. Give out= too, or call .figure(name) on the result.")
-    suites = open_suites(given.suites(suite), shifts and os.fspath(shifts))
+    suites = open_suites(given.suites(suite), None if shifts is None else os.fspath(shifts))
     request = Request(
         problems=choose_problems(suites, given.numbers("dim", dim), given.functions(functions)),
         runs=runs,

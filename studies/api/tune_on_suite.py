@@ -87,7 +87,7 @@ def tune_on_suite(
         functions=given.functions(functions),
         evaluations=given.evaluations(max_evals),
         test_suite=tests[0] if tests else None,
-        shifts=shifts and os.fspath(shifts),
+        shifts=None if shifts is None else os.fspath(shifts),
         parameters=parameters if isinstance(parameters, Space | None) else os.fspath(parameters),
         changes=given.changes(settings),
         against=None if against is None else given.entries(against),

@@ -87,7 +87,7 @@ def _gains(runs: pd.DataFrame, *, validated: bool) -> list[Gain]:
         positive = min(tuned.min(), default.min()) > 0
         factor = float(np.exp(np.mean(np.log(default) - np.log(tuned)))) if positive else np.nan
         test = wilcoxon(tuned, default) if validated else None
-        found.append(Gain(group, validated, *map(signs.count, (1, 0, -1)), factor, test))
+        found.append(Gain(group, validated, signs.count(1), signs.count(0), signs.count(-1), factor, test))
     return found
 
 
@@ -148,9 +148,10 @@ def _slopes(runs: pd.DataFrame, terms: Floats) -> tuple[Floats, Floats] | None:
     """Least squares within each pair of problem and seed, and the p-values; None with too few runs."""
     pairs, ids = runs.groupby(["problem", "seed"]).ngroup().to_numpy(), runs["configuration"].to_numpy()
     costs = runs.groupby(["problem", "seed"])["counted_cost"]
-    scores = (costs.rank() / (costs.transform("size") + 1)).to_numpy() - 0.5
+    sizes = np.bincount(pairs)[pairs]
+    scores = np.asarray(costs.rank()) / (sizes + 1) - 0.5
     terms = terms - pd.DataFrame(terms).groupby(pairs).transform("mean").to_numpy()
-    met = costs.transform("size").to_numpy() > 1
+    met = sizes > 1
     clusters, rank = min(len(set(pairs[met])), len(set(ids[met]))), int(np.linalg.matrix_rank(terms))
     free = len(runs) - len(set(pairs))
     if clusters < _FEWEST_CLUSTERS or not 0 < _RUNS_PER_TERM * rank <= free:
@@ -160,10 +161,10 @@ def _slopes(runs: pd.DataFrame, terms: Floats) -> tuple[Floats, Floats] | None:
     influences = pd.DataFrame(solver.T * (scores - terms @ slopes)[:, None])
     # Runs of one configuration are not independent, and neither are those on one pair. The larger counts.
     variances = np.maximum(
-        *((influences.groupby(by).sum().to_numpy() ** 2).sum(axis=0) for by in (pairs, ids))
+        *((np.asarray(influences.groupby(by).sum()) ** 2).sum(axis=0) for by in (pairs, ids))
     )
     errors = np.sqrt(variances * free / (free - rank) * clusters / (clusters - 1))
     # A category that few configurations have is fitted exactly, which is no evidence.
-    backed = (pd.DataFrame(terms).groupby(ids).max().to_numpy() > 1e-9).sum(axis=0) >= _FEWEST_CLUSTERS
+    backed = (np.asarray(pd.DataFrame(terms).groupby(ids).max()) > 1e-9).sum(axis=0) >= _FEWEST_CLUSTERS
     statistics = np.divide(np.abs(slopes), errors, out=np.zeros_like(slopes), where=backed & (errors > 1e-9))
     return slopes, 2 * student.sf(statistics, clusters - 1)

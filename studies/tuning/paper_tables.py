@@ -136,7 +136,12 @@ class PaperTables:
                 ]
                 rows.append([f"F{function}", *cells, *(number(mean, ".2e") for mean in printed)])
             caption = f"Mean error of {counted(max(own['run']), 'run')} on {suite} in D = {dim}"
-            note = " ".join(filter(None, [self.rivals.source, *self.suite_notes]))
+            note = " ".join(
+                filter(
+                    None,
+                    ["The best of our runs in each row is marked.", self.rivals.source, *self.suite_notes],
+                )
+            )
             columns = ["F", *labels, *published]
             tables.append(Table(f"{suite}-means-d{dim}", caption, columns, rows, note))
         return tables
