@@ -50,7 +50,7 @@ def mean_error_tables(benchmark: Benchmark) -> list[Table]:
                 f"Mean error on {suite} in D = {dim}, within {first.max_evals:,} evaluations.",
                 ["F", *benchmark.entries],
                 rows,
-                " ".join([marked + floor * any(map(has_optimum, trials)), *said]).strip(),
+                " ".join([(marked + floor * any(map(has_optimum, trials))).strip(), *said]).strip(),
             )
         )
     return tables
