@@ -38,9 +38,9 @@ class Revision(NamedTuple):
             yield
 
 
-def current_revision(target: Target, store: Store, folder: Path, progress: Progress) -> Revision:
+def current_revision(target: Target, store: Store, folder: Path | None, progress: Progress) -> Revision:
     """The one in the store whose files are as they are now, or else a new one."""
-    if (dependencies := target.dependencies()) is None:
+    if folder is None or (dependencies := target.dependencies()) is None:
         return Revision(target.identity())
     target.trace_files()
     numbers, edits = count(), list[str]()

@@ -15,7 +15,7 @@ from ...stats.tables import Table, number
 from ...suites import get_suite
 from .checkpoints import competition_of
 from .competition_tables import competition_tables
-from .result import Benchmark
+from .result import Benchmark, has_optimum
 
 _PAPERS_DIMS = (5, 20)  # side by side in every BBOB paper
 
@@ -29,7 +29,7 @@ def report_tables(benchmark: Benchmark) -> list[Table]:
             tables += _bbob_tables(trials, stems)
         elif competition_of(suite):
             tables += competition_tables(benchmark, suite, stems)
-        elif checkpoints := get_suite(suite).checkpoints:
+        elif suite not in benchmark.own_suites and (checkpoints := get_suite(suite).checkpoints):
             for (dim, label), own in grouped(trials, lambda each: (each.dim, each.algorithm)).items():
                 tables.append(error_table(own, checkpoints, f"{suite}-errors-d{dim}-{stems[label]}"))
                 tables.append(success_table(own, f"{suite}-success-d{dim}-{stems[label]}"))
@@ -46,6 +46,7 @@ def mean_error_tables(benchmark: Benchmark) -> list[Table]:
             best = min(means) if len(means) > 1 else None
             rows.append([f"F{function}", *(number(mean, ".2e", bold=mean == best) for mean in means)])
         first, marked = trials[0], "Bold marks the best in a row. " * (len(benchmark.entries) > 1)
+        floor = f"Errors below {first.targets[-1]:g} count as that."
         said = benchmark.suite_notes[suite]
         tables.append(
             Table(
@@ -53,13 +54,15 @@ def mean_error_tables(benchmark: Benchmark) -> list[Table]:
                 f"Mean error on {suite} in D = {dim}, within {first.max_evals:,} evaluations.",
                 ["F", *benchmark.entries],
                 rows,
-                " ".join([f"{marked}Errors below {first.targets[-1]:g} count as that.", *said]),
+                " ".join([(marked + floor * any(map(has_optimum, trials))).strip(), *said]).strip(),
             )
         )
     return tables
 
 
 def mean_error(trials: Trials) -> float:
+    if not has_optimum(trials):
+        return float((np.sort(trials.final_errors) / len(trials)).sum())
     # Averaging the excess makes solved problems tie exactly, whatever the number of runs.
     floor = float(trials.targets[-1])
     return floor + float((np.sort(np.maximum(trials.final_errors - floor, 0)) / len(trials)).sum())

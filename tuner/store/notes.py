@@ -12,9 +12,11 @@ from ..records import (
     Elite,
     Invocation,
     MeasurementRecord,
+    OptimiserPlace,
     Origin,
     Purpose,
     RaceRecord,
+    RivalsRecord,
     Start,
     StudyRecord,
     Sweep,
@@ -123,6 +125,8 @@ PURPOSE = Note[Purpose]("setup", lambda kept: Purpose(kept["job"], kept.get("see
 TUNING_SETUP = Note[TuningSetup]("setup", _tuning_setup)
 
 STUDY = Note[StudyRecord]("study", lambda kept: StudyRecord(**kept), _fields)
+OPTIMISER = Note[OptimiserPlace]("optimiser", lambda kept: OptimiserPlace(**kept), _fields)
+OWN_SUITES = Note[dict[str, list[str]]]("own suites", _same)
 DEPENDENCIES = Note[dict[str, Any]]("dependencies", _same)
 ORIGIN = Note[Origin]("origin", _origin)
 BUDGETS = Note[list[float]]("budgets", _same)
@@ -144,5 +148,6 @@ VALIDATION = Note[ValidationRecord](
     lambda kept: ValidationRecord(kept["unseen"], _instances(kept["instances"]), kept["rows"]),
     lambda record: _fields(record) | {"instances": [each.describe() for each in record.instances]},
 )
+RIVALS = Note[RivalsRecord]("rivals", lambda kept: RivalsRecord(**kept), _fields)
 MEASUREMENT = Note[MeasurementRecord]("measurement", _measurement, _plain_measurement)
 BENCHMARKS = Note[list[BenchmarkRecord]]("requests", _benchmarks, lambda each: [*map(_fields, each)])
