@@ -122,7 +122,10 @@ def command(
     algorithm_column: Annotated[
         list[str] | None, _option("The columns that name an algorithm, or file.", "NAMES")
     ] = None,
-    run_column: Annotated[list[str] | None, _option("The columns that number repetitions.", "NAMES")] = None,
+    run_column: Annotated[
+        list[str] | None,
+        _option('The columns that number repetitions; "suffix" for names such as DE_1.', "NAMES"),
+    ] = None,
     value_column: Annotated[
         str | None, _option("The column, statistic or metric to compare, such as Median or IGD.", "NAME")
     ] = None,
@@ -193,7 +196,8 @@ def command(
 
         look = chosen_look(list(comparison.ranks.index), *drawing)  # refused before anything is printed
     report = comparison.render("json" if json else format)
-    for kind, remarks in (("note", comparison.notes), ("warning", comparison.warnings)):
+    notes = [note for note in comparison.notes if note not in comparison.warnings]
+    for kind, remarks in (("note", notes), ("warning", comparison.warnings)):
         for remark in remarks:
             print(f"{kind}: {remark}", file=sys.stderr)
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():

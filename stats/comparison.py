@@ -106,7 +106,8 @@ def compare(
         encoding=encoding,
     )
     loaded = load(table, layout)
-    results, notes = loaded.results, [*loaded.notes, *usual.notes]
+    # Programs look for a doubtful direction among the notes as well as the warnings.
+    results, notes = loaded.results, [*loaded.notes, *usual.notes, *loaded.warnings]
     if loaded.tool:
         maximize = loaded.tool.direction(maximize=bool(maximize))
         plan = replace(plan, maximize=maximize)

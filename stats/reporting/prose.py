@@ -35,8 +35,7 @@ def conclusion(block: Block) -> str:
     analysis, plan = block.analysis, block.analysis.plan
     n, k = analysis.results.values.shape
     opening = (
-        f"With N = {n} problem{'s' * (n > 1)}, k = {k} algorithms and α = {plan.alpha:g} "
-        f"(in the results, {plan.direction}),"
+        f"With N = {n} problem{'s' * (n > 1)}, k = {k} algorithms and α = {plan.alpha:g} ({plan.direction}),"
     )
     if block.runs_decide:
         return " ".join([opening, *_one_problem(block)])
