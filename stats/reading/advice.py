@@ -33,7 +33,7 @@ class Advice:
         return replace(layout, **_merged(given, self.options))
 
     def then(self, other: "Advice") -> "Advice":
-        condition = " and ".join(filter(None, [self.condition, other.condition]))
+        condition = " and ".join(filter(None, dict.fromkeys([self.condition, other.condition])))
         return Advice(condition, **_merged(self.options, other.options))
 
     def __str__(self) -> str:
@@ -67,9 +67,13 @@ def advise(doubt: Doubt, layout: Layout, read: Callable[[Layout], object], tries
         working = [reading for reading, _ in trials.blocked[:_MOST_READINGS]]
         next_fault = f"There is a second fault. {fault}"
     options = f"Give {'; or '.join(map(str, working))}." if working else ""
-    remedy = doubt.remedy or (
-        "" if working else "Save the table with a row per problem and a column per algorithm."
-    )
+    remedy = doubt.remedy
+    if not working:
+        remedy = (
+            remedy.removeprefix("Otherwise ")
+            or "Save the table with a row per problem and a column per algorithm."
+        )
+        remedy = remedy[0].upper() + remedy[1:]
     return InputError(" ".join(filter(None, [doubt.statement, options, remedy, next_fault])))
 
 

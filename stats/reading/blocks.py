@@ -51,6 +51,7 @@ def exclude_rows(sheets: list[Sheet], layout: Layout) -> None:
 
 def untangle_rows(sheet: Sheet) -> None:
     """Give every row its own labels."""
+    _join_halves(sheet)
     _drop_lines_of_spreads(sheet)
     _use_headings(sheet)
     leading = range(min(len(sheet.columns) - 2, 5))
@@ -66,6 +67,23 @@ def _has_gaps(sheet: Sheet, j: int) -> bool:
     cells = sheet.columns[j][:_LOOKED_AT]
     blank = pd.isna(cells) | (cells == "")
     return bool(blank.any() and not blank.all())
+
+
+def _join_halves(sheet: Sheet) -> None:
+    """To save space, a paper may print the second half of its problems beside the first."""
+    used = [j for j, name in enumerate(sheet.header) if name or not sheet.is_empty(j)]
+    header = [sheet.header[j] for j in used]
+    count = header.count(header[0]) if header else 0
+    width = len(header) // max(count, 1)
+    if count < 2 or width < 3 or header != header[:width] * count or not _holds_labels(sheet, used[0]):
+        return
+    names = [set(sheet.labels(j)) - {""} for j in used[::width]]
+    if len(set().union(*names)) < sum(map(len, names)) or any(c.dtype != object for c in sheet.columns):
+        return
+    sheet.columns = [np.concatenate([sheet.columns[j] for j in used[i::width]]) for i in range(width)]
+    sheet.header, sheet.rows = header[:width], np.tile(sheet.rows, count)
+    sheet.keep(np.any([column != "" for column in sheet.columns], axis=0))
+    sheet.notes.append(f"{sheet.name}: {count} parts of one table stand side by side, and were joined.")
 
 
 def _drop_lines_of_spreads(sheet: Sheet) -> None:

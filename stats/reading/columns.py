@@ -11,7 +11,7 @@ from ..._errors import InputError, suggestion
 from ..formatting import listed
 from .advice import Advice, Doubt
 from .layout import Layout
-from .measures import asked_for, choosing, is_auxiliary, is_metric, statistic, usual_choice
+from .measures import are_measures, asked_for, choosing, is_auxiliary, is_metric, statistic, usual_choice
 from .numerals import is_mark, is_number, whole_number_as_name
 from .sheet import FRAME_NAME, Sheet, combined
 from .vocabulary import roles_of, same_column, squeeze
@@ -149,7 +149,9 @@ class Columns:
             if len(found) > 1:
                 found = [j for j in found if self.sheet.is_numeric(j)] or found
                 names = [self.sheet.header[j] for j in found]
-                if all(map(statistic, names)) and (usual := usual_choice(names, self._layout)):
+                if (all(map(statistic, names)) or are_measures(names)) and (
+                    usual := usual_choice(names, self._layout)
+                ):
                     found = [found[names.index(usual)]]
             if len(found) > 1:
                 readings = [choosing(self.sheet.option(j), self._layout) for j in found[:6]]

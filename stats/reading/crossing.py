@@ -37,6 +37,10 @@ class Crossing:
     def levels(self) -> list[str]:
         return list(dict.fromkeys(level for _, level in self.parts.values()))
 
+    @property
+    def is_full(self) -> bool:
+        return len(self.parts) == len(self.subjects) * len(self.levels)
+
 
 def crossings(names: Sequence[str]) -> list[Crossing]:
     """The ways in which the names cross: with the level last, and with the level first."""
@@ -66,15 +70,29 @@ def are_dimensions(levels: Sequence[str]) -> bool:
     return all(map(_DIMENSION.fullmatch, levels))
 
 
-def may_be_measures(crossing: Crossing, values: Floats) -> bool:
+def may_be_runs(crossing: Crossing, values: Floats) -> bool:
+    """Whether the levels count 1, 2, 3 for every subject, and none of them is always ahead."""
+    numbers = sorted(int(level or 0) for level in crossing.levels if (level or "0").isdecimal())
+    counts_up = len(numbers) == len(crossing.levels) and numbers[0] <= 1 and set(np.diff(numbers)) == {1}
+    return counts_up and crossing.is_full and not _contrast(crossing, values)[0]
+
+
+def may_be_measures(crossing: Crossing, values: Floats, *, of_problems: bool = False) -> bool:
     """Whether the levels may be statistics, and not variants. `values` has a column for each name."""
     levels = [level for level in crossing.levels if level]
-    if are_measures(levels) or are_dimensions(levels):
+    if are_measures(levels):
+        return True
+    if of_problems and (are_dimensions(levels) or are_dimensions(crossing.subjects)):
+        return False
+    if are_dimensions(levels):
         return True
     if all(re.search(r"\d|\+", level) for level in levels) or all(map(str.isdecimal, crossing.subjects)):
         return False
     is_ordered, distance = _contrast(crossing, values)
-    if all(level.isascii() and (level.isupper() or len(level) == 1) for level in levels):  # as in DE-LS
+    # Capitals mark a variant of an algorithm, as in DE-LS, but seldom one of a problem.
+    if all(
+        level.isascii() and ((level.isupper() and not of_problems) or len(level) == 1) for level in levels
+    ):
         return (is_ordered and distance > np.log(2)) or any(map(is_metric, levels))
     return is_ordered or distance > np.log(1.25)
 

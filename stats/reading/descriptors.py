@@ -20,17 +20,26 @@ _HINTS = {
     "lowerbound upperbound globalminimum globaloptimum optimalvalue knownoptimum",
     "maybe bound": "opt optimal oracle vbs virtualbest reference ref target bound",
 }
+_VARIANT = re.compile(r"ours?|proposed|tuned|default|improved|modified|new|old|base(line)?|orig(inal)?|plus")
 _HINT_OF_WORD = {word: hint for hint, words in _HINTS.items() for word in words.split()}
 
 
 def find_descriptors(
-    values: Floats, names: Sequence[str], has_spread: Sequence[bool], maximize: bool
+    values: Floats,
+    names: Sequence[str],
+    has_spread: Sequence[bool],
+    maximize: bool,
+    has_exponent: Sequence[bool] = (),
 ) -> list[Finding]:
-    """`values` has a column for each name. `has_spread` tells those that are printed as mean ± spread."""
+    """`values` has a column for each name. Some may be printed as mean ± spread, or with an exponent."""
+
+    def findings(rows: Floats) -> list[Finding]:
+        return _Columns(rows, names, has_spread, maximize, has_exponent).findings()
+
     with np.errstate(all="ignore"):
-        found = _Columns(values[:: 1 + len(values) // _SAMPLE], names, has_spread, maximize).findings()
+        found = findings(values[:: 1 + len(values) // _SAMPLE])
         if found and len(values) >= _SAMPLE:
-            found = _Columns(values, names, has_spread, maximize).findings()
+            found = findings(values)
     return found
 
 
@@ -60,12 +69,23 @@ def _hint(name: str, lettered: bool) -> str | None:
     )
 
 
+def _is_like_algorithm(name: str) -> bool:
+    """An acronym, a name with a number or a plus, or a word for a variant. A plain word may be anything."""
+    return bool(re.search(r"[A-Z].*[A-Z]|[\d+]|^[A-Z]$", name) or _VARIANT.fullmatch(squeeze(name)))
+
+
 class _Columns:
     def __init__(
-        self, values: Floats, names: Sequence[str], has_spread: Sequence[bool], maximize: bool
+        self,
+        values: Floats,
+        names: Sequence[str],
+        has_spread: Sequence[bool],
+        maximize: bool,
+        has_exponent: Sequence[bool],
     ) -> None:
         lettered = sum(len(name) > 1 for name in names) < 2 or {"A", "B"} <= set(names)
         self.hints = [_hint(name, lettered) for name in names]
+        self.names = names
         self.has_spread = has_spread
         self.sign = -1.0 if maximize else 1.0
         self.usable = [j for j in range(len(names)) if 2 * np.isfinite(values[:, j]).sum() > len(values)]
@@ -73,6 +93,10 @@ class _Columns:
         self.values = values[complete]
         self.n = len(self.values)
         self.whole = np.sum(~(self.values % 1 > 0), axis=0) / max(self.n, 1)
+        if any(has_exponent):  # 1.25E+03 is whole only because it was rounded
+            self.whole[
+                np.array(has_exponent) & (self.whole == 1) & (np.abs(self.values) >= 100).any(axis=0)
+            ] = 0.5
         ordered = np.sort(self.values, axis=0)
         self.distinct = 1 + (ordered[1:] != ordered[:-1]).sum(axis=0)
 
@@ -91,6 +115,9 @@ class _Columns:
             others = [i for i in real if i != j]
             if others and (finding := self._by_pattern(j, patterns[j], others) or self._by_name(j, others)):
                 found[j] = finding
+        for j in self.usable:
+            if j not in found and self._annotates_neighbour(j):
+                found[j] = Finding(j, f'may be a statistic of "{self.names[j - 1]}"', False)
         rest = [j for j in self.usable if j not in found]
         for j in self._farthest(rest):
             if len(rest) > 2 and (reason := self._apart(j, [i for i in rest if i != j])):
@@ -143,7 +170,10 @@ class _Columns:
             is_odd = variety > 0.85 and (whole < 0.5 or self.n > 9 or not self._overlaps(column, results))
         else:
             is_odd = is_hinted or max(whole, 0.05) ** np.count_nonzero(column) < 1e-3
-        if not is_odd or (len(others) < 2 and not self.hints[j]):
+        is_telling = (
+            len(others) > 1 or self.hints[j] or (pattern == "is constant" and self.n > 4 and whole < 0.5)
+        )
+        if not (is_odd and is_telling):
             return None
         return Finding(j, pattern, is_hinted and self.hints[j] != "maybe bound")
 
@@ -165,6 +195,18 @@ class _Columns:
         if hint in ("summary", "maybe bound") and bounds == 1 and len(others) > 1 and self.n > 2:
             return Finding(j, "bounds all the others", False)
         return None
+
+    def _annotates_neighbour(self, j: int) -> bool:
+        """Such as DE_Abw after DE, always far to one side of it. DE-LS and DE_tuned are variants."""
+        base = self.names[j - 1] if j - 1 in self.usable and self.n > 4 else ""
+        found = self.names[j].startswith(base) and re.fullmatch(
+            r"[\s_.(-]+(\D+?)\)?", self.names[j][len(base) :]
+        )
+        if not (base and found) or self.has_spread[j] or _is_like_algorithm(found[1]):
+            return False
+        ratios = _logs(self.values[:, j]) - _logs(self.values[:, j - 1])
+        is_one_way = np.mean(ratios < 0) >= 0.9 or (ratios > 0).all()
+        return bool(is_one_way and abs(np.median(ratios)) > np.log(1.5))
 
     def _fits(self, column: Floats, results: Floats) -> bool:
         """Whether the column lies among the results, and rises and falls with them."""
@@ -224,13 +266,13 @@ class _Columns:
                 return Finding(j, f"equals the {summary.statistic} of the others", is_sure)
             if j > columns[0] and _is_gap(column[some], results[some]):
                 return Finding(j, "equals the gap between two of the others", False)
-        if reason := self._bounding(column, results, follows_descriptor=j == columns[0] and j - 1 in found):
-            return Finding(j, reason, False)
-        return None
+        reason = self._bounding(j, columns, follows_descriptor=j == columns[0] and j - 1 in found)
+        return Finding(j, reason, False) if reason else None
 
-    def _bounding(self, column: Floats, results: Floats, *, follows_descriptor: bool) -> str | None:
+    def _bounding(self, j: int, columns: list[int], *, follows_descriptor: bool) -> str | None:
         """A best known value and an algorithm that wins everywhere look alike, so more evidence is needed."""
-        column, results = self.sign * column, self.sign * results
+        others = [i for i in columns if i != j]
+        column, results = self.sign * self.values[:, j], self.sign * self.values[:, others]
         best = results.min(axis=1)
         if self.n < 5 or not (column <= best).all():
             return None
@@ -243,12 +285,15 @@ class _Columns:
             return "bounds all the others, which reach it but never pass it"
         if np.unique(column).size < 0.8 * self.n:
             return None
+        if not _is_like_algorithm(self.names[j]) and not self.has_spread[j] and (column < best).any():
+            if np.median(np.abs(_logs(best) - _logs(column))) < 0.1 and np.std(_logs(column)) > 0.4:
+                return "bounds all the others closely, on problems of very different sizes"
+            if j == columns[0] and all(_is_like_algorithm(self.names[i]) for i in others):
+                return "bounds all the others, and is not named like them"
         for gaps in (_logs(results) - _logs(column)[:, None], results - column[:, None]):
             to_best = np.take_along_axis(gaps, results.argmin(axis=1)[:, None], axis=1)
-            if (
-                to_best.any()
-                and np.std(to_best) + 1e-9 * np.abs(to_best).mean() < 0.2 * np.std(gaps, axis=0).min()
-            ):
+            usual = min(np.std(gaps, axis=0).min(), 2 * np.abs(to_best).mean())
+            if np.std(to_best) + 1e-9 * np.abs(to_best).mean() < 0.2 * usual:
                 return "bounds all the others, at a steady distance from the best"
         return None
 

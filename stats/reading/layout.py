@@ -8,6 +8,8 @@ AGGREGATES = ("mean", "median")
 MAX_RUNS = 5_000_000
 MAX_CELLS = 60_000_000
 MAX_ALGORITHMS = 500
+SUFFIX = "suffix"
+"""As a run column, the number at the end of names such as DE_1 or F1_run2."""
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,11 @@ from ..ranking import Floats
 from .advice import Advice, Doubt, advise
 from .blocks import exclude_rows, untangle_rows
 from .layout import Layout
+from .long_review import check_algorithms, without_summaries
 from .measures import is_metric
 from .one_measure import check_files, check_groups, direction_warnings, measure_of
 from .pool import Pool
-from .records import Records, to_records
+from .records import FILES_WITH_PROBLEMS_IN_COLUMNS, Records, to_records
 from .results import Results, aggregate, tie_rounding
 from .roles import assign_roles
 from .series import numbered_columns
@@ -24,9 +25,8 @@ from .sheet import Sheet
 from .sources import Source, read_sheets, short_names
 from .statistic_columns import choose_columns
 from .statistic_rows import choose_rows
-from .summaries import find_summaries
 from .tools.output import ToolSheet
-from .vocabulary import is_run_header, role, same_column, squeeze
+from .vocabulary import is_run_header, names_problems, role, same_column, squeeze
 
 _CELLS_TO_TRY = 40_000_000
 """How much may be read again to try advice, so that a refusal of a large table is not slow."""
@@ -76,13 +76,15 @@ def _load(sheets: list[Sheet], layout: Layout) -> Loaded:
         notes.append(f"Dropped {counted(len(dropped), 'problem')} with missing results: {listed(dropped)}.")
     results = _results(pool, complete, layout, notes)
     first = parts[0]
+    tool = sheets[0] if isinstance(sheets[0], ToolSheet) else None
     if first.roles.headers_are == "algorithm" and all(re.fullmatch(r"[Ff]_?\d+", a) for a in pool.algorithms):
         notes.append(
             f"{listed(pool.algorithms, 3)} were read as algorithms. If they are problems, give --transpose."
         )
     if not first.sheet.is_ours and (first.roles.headers_are in ("measure", "run") or _one_column_each(parts)):
-        results = _without_summaries(results, pool.name, layout, notes)
-    tool = sheets[0] if isinstance(sheets[0], ToolSheet) else None
+        results = without_summaries(results, pool.name, layout, notes, of_a_tool=tool is not None)
+        if first.roles.algorithm and tool is None:
+            check_algorithms(results, pool.name, layout)
     files = tool.files if tool else tuple(Path(part.sheet.name).resolve() for part in parts)
     measure = measure_of(first)
     warnings = direction_warnings(measure, [part.sheet for part in parts], layout)
@@ -94,6 +96,8 @@ def _records(sheets: list[Sheet], layout: Layout) -> tuple[list[Records], str | 
     for sheet in (sheet for sheet, plain in zip(sheets, is_plain, strict=True) if not plain):
         untangle_rows(sheet)
     exclude_rows(sheets, layout)
+    if not any(is_plain) and _hold_runs_in_rows(sheets, layout):
+        layout = FILES_WITH_PROBLEMS_IN_COLUMNS.applied_to(layout)
     layouts = [
         layout if plain else choose_columns(sheet, choose_rows(sheet, layout))
         for sheet, plain in zip(sheets, is_plain, strict=True)
@@ -147,30 +151,19 @@ def _files_are_algorithms(sheets: list[Sheet], layout: Layout) -> bool:
     return not is_chosen and all(problems & set(sheet.labels(0)) for sheet in sheets[1:])
 
 
+def _hold_runs_in_rows(sheets: list[Sheet], layout: Layout) -> bool:
+    """Whether each file has the columns F1, F2, … and nothing that names its algorithm, as mealpy writes."""
+    first = sheets[0]
+    if len(sheets) < 2 or layout.by or layout.insist or layout.algorithm_columns or layout.problem_columns:
+        return False
+    problems = [name for name in first.header if role(name) not in ("run", "label")]
+    is_alike = all(sheet.header == first.header for sheet in sheets)
+    has_runs = "run" in map(role, first.header) or len(problems) == len(first.header)
+    return is_alike and has_runs and len(problems) > 2 and names_problems(problems) and first.is_numeric(0)
+
+
 def _one_column_each(parts: list[Records]) -> bool:
     return len(parts) > 1 and all(len(part.roles.values) == 1 for part in parts)
-
-
-def _without_summaries(results: Results, source: str, layout: Layout, notes: list[str]) -> Results:
-    """In a long table, or a file for each algorithm, a summary shows only once all results are together."""
-    labels: list[str] = next(iter(results.keys.values())).tolist()
-    found = find_summaries(results.values, labels, layout.keep)
-    facts = {finding: f'"{results.problems[finding.position]}" {finding.reason}' for finding in found}
-    doubtful = [finding for finding in found if not finding.is_clear]
-    if doubtful and not layout.insist:
-        names = tuple(dict.fromkeys(labels[finding.position] for finding in doubtful))
-        raise Doubt(
-            f"{source}: {listed([facts[finding] for finding in doubtful], 6)}, so it may be no problem.",
-            [Advice("it is a summary", exclude_rows=names), Advice("it is a problem", keep=names)],
-        )
-    clear = [finding for finding in found if finding.is_clear]
-    if not clear:
-        return results
-    notes.append(
-        f"{source}: {listed([facts[f] for f in clear], 10)}; set aside as a summary. "
-        "--keep takes it all the same."
-    )
-    return results.subset(np.delete(np.arange(len(labels)), [finding.position for finding in clear]))
 
 
 def _group_key(part: Records, by: str, file_name: str) -> str:
@@ -206,7 +199,8 @@ def _check_algorithms(pool: Pool, layout: Layout) -> None:
         found = f'only "{pool.algorithms[0]}"' if pool.algorithms else "none"
         sheet, roles = pool.parts[0].sheet, pool.parts[0].roles
         labels = [] if roles.algorithm else [*roles.unused, *roles.problem.values()]
-        labels = [j for j in labels if role(sheet.header[j]) != "effort"]
+        labels = [j for j in labels if role(sheet.header[j]) not in ("effort", "problem")]
+        labels = [j for j in labels if len(set(sheet.labels(j))) > 1]
         raise Doubt(
             f"{pool.name}: a comparison needs two algorithms or more, and there is {found}.",
             [Advice("that names them", algorithm_columns=(sheet.option(j),)) for j in labels[:4]],
@@ -245,7 +239,7 @@ def _complete_problems(pool: Pool, *, drop: bool) -> NDArray[np.bool_]:
     raise Doubt(
         f"{counted(total, 'result')} missing: {'; '.join(cells)}{'; …' * (total > shown)}.",
         readings,
-        f"{'Otherwise fill' if readings else 'Fill'} them in (Inf for a failed run).",
+        "Otherwise fill them in (Inf for a failed run).",
     )
 
 

@@ -24,11 +24,12 @@ _KIND_OF_WORD = {squeeze(w) or w: kind for kind, words in _STATISTICS.items() fo
 _FILLERS = {"standard", "st", "of", "s", "value", "val", "fitness", "result", "test", "f"}
 _AUXILIARY = ("effort", "spread", "rank", "test")
 _HIGHER = (
-    "accuracy accuracies acc balacc auc auroc auprc hypervolume hv nhv recall fscore fmeasure score reward "
+    "accuracy accuracies acc balacc auc auroc auprc hypervolume hv recall fscore fmeasure score reward "
     "r2 psnr ssim bleu mcc kappa throughput profit success genauigkeit exactitud acuracia 准确率"
 )
 _LOWER = (
-    "error errors err loss logloss nll rmse mse mae mape igd igdplus cost regret gap makespan runtime time"
+    "error errors err loss logloss nll rmse mse mae mape igd igdplus cost regret gap makespan runtime time "
+    "nhv"  # in jMetal, one less a ratio of hypervolumes
 )
 _DIRECTION = {
     squeeze(w): way for way, words in (("higher", _HIGHER), ("lower", _LOWER)) for w in words.split()

@@ -32,9 +32,20 @@ _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in 
 _OTHER_MARK = {".": ",", ",": "."}
 
 
+class NotANumber(InputError):
+    def __init__(self, statement: str) -> None:
+        super().__init__(f"{statement} Write a number, or Inf for a failed run.")
+        self.statement = statement
+
+
 @lru_cache(maxsize=8192)
 def is_missing(text: str) -> bool:
     return text.strip().translate(_SIGNS).lower() in _MISSING
+
+
+def is_readable(text: str) -> bool:
+    """Whether a cell is a number or is missing, as "nan ± nan" is."""
+    return is_number(text) or is_missing(_plain(text))
 
 
 def has_spread(text: str) -> bool:
@@ -73,7 +84,6 @@ def parse(
     decimal: str | None,
     *,
     semicolons: bool,
-    hint: str,
     marks: bool = False,
 ) -> Floats:
     """The cells as floats, NaN where missing. `place` names the cell at a position, for errors.
@@ -91,6 +101,10 @@ def parse(
     def quote(index: int) -> str:
         return f'{place(int(np.argmax(codes == index)))}: "{texts[index].strip()[:60]}"'
 
+    if marks and (power := _power_in_brackets(texts.tolist())) is not None:
+        raise InputError(
+            f"{quote(power)} may have a power of ten in its brackets. Write it like 1.2e-5, or without them."
+        )
     mark = decimal or _decimal_mark(plain, quote, semicolons)
     values = np.full(len(texts), np.nan)
     for index, text in enumerate(plain):
@@ -101,9 +115,7 @@ def parse(
                 f'{quote(index)} is not a number with the decimal mark "{mark}". Correct the cell.'
             )
         elif not is_missing(text):
-            raise InputError(
-                f"{quote(index)} is not a number. Write a number, or Inf for a failed run{hint}."
-            )
+            raise NotANumber(f"{quote(index)} is not a number.")
     return values[codes]
 
 
@@ -115,6 +127,17 @@ def parse_loosely(cells: NDArray[np.generic]) -> Floats:
     readings = [(_value(text, "."), _value(text, ",")) for text in map(_plain, texts)]
     has_commas = any(point is None and comma is not None for point, comma in readings)
     return np.array([comma if has_commas else point for point, comma in readings], dtype=float)[codes]
+
+
+def _power_in_brackets(texts: list[str]) -> int | None:
+    """A cell such as 1.23(-5), if all brackets are of that kind. A spread or a rank is never negative."""
+    negative = None
+    for index, text in enumerate(texts):
+        if "(" in text:
+            if not (found := re.match(r"\s*-?\d[.,]\d+\s*\(([-+]?)\d+\)", text.translate(_SIGNS))):
+                return None
+            negative = index if found[1] == "-" and negative is None else negative
+    return negative
 
 
 def _plain(text: str, marks: bool = True) -> str:

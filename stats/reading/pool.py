@@ -12,7 +12,7 @@ from .advice import Advice, Doubt
 from .layout import MAX_ALGORITHMS, MAX_CELLS, MAX_RUNS, Layout, check_size
 from .measures import are_measures, choices, choosing
 from .numerals import parse_loosely
-from .records import Labels, Records, is_wanted
+from .records import FILES_WITH_PROBLEMS_IN_COLUMNS, Labels, Records, is_wanted
 from .sheet import combined
 from .vocabulary import is_progress, role
 
@@ -122,7 +122,10 @@ class Pool:
     def _files_as_algorithms(self) -> list[Advice]:
         if self.parts[0].roles.headers_are != "algorithm":
             return []
-        return [Advice("each file holds one algorithm", algorithm_columns=("file",))]
+        return [
+            Advice("each file holds one algorithm", algorithm_columns=("file",)),
+            FILES_WITH_PROBLEMS_IN_COLUMNS,
+        ]
 
     def _order_matters(self) -> bool:
         """Whether the first result of each cell differs from a later one as a mean does from a deviation."""

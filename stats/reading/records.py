@@ -19,6 +19,11 @@ from .summary_labels import drop_named_summaries
 from .vocabulary import is_progress, role
 
 Labels = NDArray[np.object_]
+FILES_WITH_PROBLEMS_IN_COLUMNS = Advice(
+    "each file holds one algorithm, with a column for each problem",
+    algorithm_columns=("file",),
+    transpose=True,
+)
 
 
 @dataclass
@@ -98,8 +103,11 @@ def to_records(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Re
             raise Doubt(
                 f"{sheet.name} has runs, but no column that names their problems.",
                 [
-                    Advice("each run is a problem", problem_columns=(sheet.option(j),))
-                    for j in roles.run.values()
+                    FILES_WITH_PROBLEMS_IN_COLUMNS,
+                    *(
+                        Advice("each run is a problem", problem_columns=(sheet.option(j),))
+                        for j in roles.run.values()
+                    ),
                 ],
                 "Otherwise add one.",
             )
@@ -166,13 +174,28 @@ def _values(sheet: Sheet, roles: Roles, layout: Layout, file_name: str) -> Float
         row, column = divmod(cell, len(columns))
         return sheet.place(row, roles.values[column])
 
-    hint = "; leave a whole column out with --exclude, or a row with --exclude-rows" * (
-        roles.headers_are == "algorithm"
-    )
-    values = numerals.parse(
-        cells.ravel(), place, layout.decimal, semicolons=sheet.semicolons, hint=hint, marks=True
-    )
+    try:
+        values = numerals.parse(cells.ravel(), place, layout.decimal, semicolons=sheet.semicolons, marks=True)
+    except numerals.NotANumber as fault:
+        if roles.headers_are not in ("algorithm", "problem"):
+            raise
+        remedy = "Otherwise write a number, or Inf for a failed run."
+        raise Doubt(fault.statement, _without_text(sheet, roles, cells), remedy) from None
     return values.reshape(cells.shape)
+
+
+def _without_text(sheet: Sheet, roles: Roles, cells: NDArray[np.generic]) -> list[Advice]:
+    """The ways to leave out every cell that is no number: by columns, or by rows."""
+    codes, texts = pd.factorize(cells.ravel())
+    is_text = np.array([not numerals.is_readable(text) for text in texts])[codes].reshape(cells.shape)
+    columns = tuple(sheet.header[roles.values[j]] for j in np.flatnonzero(is_text.any(axis=0)))
+    rows = tuple(f"row {row}" for row in np.unique(sheet.rows[is_text.any(axis=1)])[:11])
+    readings = [Advice("such columns hold no results", exclude=columns)] * (len(columns) < cells.shape[1])
+    if set(sheet.labels(0)[is_text.any(axis=1)]) & set(sheet.header[:1]):  # the header of a second table
+        return readings
+    return readings + [Advice("such rows hold no results", exclude_rows=rows)] * (
+        len(rows) <= min(10, len(cells) / 2)
+    )
 
 
 def _algorithms(sheet: Sheet, roles: Roles, file_name: str) -> Labels:

@@ -1,5 +1,6 @@
 """Checks the roles that labels gave to rows and columns against the numbers. Sets aside, or stops."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,9 +14,10 @@ from .descriptors import find_descriptors, never_beaten
 from .layout import Layout
 from .measures import choices, is_metric, quoted
 from .numerals import has_spread
+from .odd_rows import find_odd_rows
 from .roles import Roles, keyed
 from .sheet import Sheet, combined
-from .summaries import Finding, find_summaries, is_numbered, odd_ends
+from .summaries import Finding, find_summaries, is_numbered
 from .vocabulary import role
 
 
@@ -28,7 +30,8 @@ def review(sheet: Sheet, roles: Roles, values: Floats, layout: Layout) -> tuple[
     table.drop_summaries(last_look=False)
     table.drop_descriptors()
     table.drop_summaries(last_look=True)
-    table.note_the_unusual()
+    table.check_ends()
+    table.note_a_winner()
     return table.roles, table.values
 
 
@@ -106,9 +109,8 @@ class _Table:
         if any(finding.is_clear for finding in found):
             if last_look or all(finding.is_clear for finding in found):
                 self._stop(found, rows=rows, thing="problem")
-                self._set_aside(
-                    [finding for finding in found if finding.is_clear], rows=rows, kind="a summary"
-                )
+                kind = f"a summary of other {'rows' if rows else 'columns'}"
+                self._set_aside([finding for finding in found if finding.is_clear], rows=rows, kind=kind)
                 self._summaries = []
         elif last_look:
             self._stop(found, rows=rows, thing="problem")
@@ -123,8 +125,9 @@ class _Table:
         middle = self.sheet.rows.size // 2
         texts = cells[0].tolist() if rows else [column[middle] for column in cells]
         spreads = [has_spread(str(text)) for text in texts]
+        exponents = [isinstance(text, str) and re.search(r"\d[eE][-+]", text) is not None for text in texts]
         matrix = np.delete(self.matrix, doubtful, axis=0) if doubtful else self.matrix
-        found = find_descriptors(matrix, names, spreads, self.layout.maximize)
+        found = find_descriptors(matrix, names, spreads, self.layout.maximize, exponents)
         found = [finding for finding in found if names[finding.position] not in self.layout.keep]
         if self.layout.insist:
             found = [finding for finding in found if finding.is_clear]
@@ -134,19 +137,24 @@ class _Table:
             self._set_aside(found, rows=rows, kind="no algorithm", keys=keys)
             self._summaries = None
 
-    def note_the_unusual(self) -> None:
-        sheet, layout, rows = self.sheet, self.layout, self.problems_in_rows
-        if layout.insist:
+    def check_ends(self) -> None:
+        if self.layout.insist:
             return
-        problems, algorithms = self.names(rows=rows), self.names(rows=not rows)
-        for i in odd_ends(problems):
-            if problems[i] and problems[i] not in layout.keep:
-                sheet.notes.append(
-                    f"{sheet.name}: {self._place(i, rows=rows)} was read as a problem, though it is not "
-                    "named like the others. If it is a summary, give "
-                    f"{self._leaving_out([i], rows=rows, thing='problem')}."
-                )
-        if len(algorithms) > 2 and len(problems) > 4 and not layout.algorithms:
+        rows, cells = self.problems_in_rows, [self.sheet.columns[j] for j in self.roles.values]
+
+        def texts(i: int) -> list[str]:
+            return [column[i] for column in cells[:20]] if rows else cells[i][:20].tolist()
+
+        is_text = all(column.dtype == object for column in cells)
+        found = find_odd_rows(
+            self.matrix, self.names(rows=rows), self.layout.keep, texts if is_text else None
+        )
+        self._stop(found, rows=rows, thing="problem")
+
+    def note_a_winner(self) -> None:
+        sheet, layout, rows = self.sheet, self.layout, self.problems_in_rows
+        algorithms = self.names(rows=not rows)
+        if len(algorithms) > 2 and len(self.matrix) > 4 and not (layout.algorithms or layout.insist):
             j = never_beaten(self.matrix, layout.maximize)
             if j is not None and algorithms[j] not in layout.keep and algorithms.count(algorithms[j]) == 1:
                 sheet.notes.append(
@@ -192,7 +200,7 @@ class _Table:
             f"{they} {thing}s" if doubtful[1:] else f"{they} {'an' if thing == 'algorithm' else 'a'} {thing}"
         )
         aside = self._leaving_out(positions, rows=rows, thing=thing)
-        aside.condition = f"{they} not"
+        aside.condition = f"{they} no {thing}{'s' * (len(doubtful) > 1)}"
         readings = [aside]
         if keys:
             counters = [j for j in keys if sheet.counts_runs(j)]
@@ -242,6 +250,7 @@ class _Table:
         wanted: NDArray[np.bool_] = np.ones(self.values.shape[0 if rows else 1], dtype=bool)
         wanted[[finding.position for finding in found]] = False
         if rows:
+            wanted = ~sheet.in_lines_of(~wanted)
             sheet.keep(wanted)
             self.values, self._labels = self.values[wanted], self._labels[wanted]
             return

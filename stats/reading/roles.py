@@ -50,6 +50,11 @@ def assign_roles(
     columns.remove(group)
     by_run = [j for j in columns.free if is_run_header(sheet.header[j])]
 
+    if is_one_algorithm and layout.transpose and not problem and not values:  # a row for each run
+        run = run or columns.take("label")
+        values = columns.take_results(are_algorithms=False)
+        return Roles({}, keyed(sheet, run, names_problems=False), [], values, "problem", columns.free)
+
     has_name = bool(layout.problem_columns) or any(role(sheet.header[j]) != "dim" for j in problem)
     has_stages = bool(series) and is_progress(word) and not layout.algorithms and not layout.insist
     is_long = bool(algorithm) and bool(

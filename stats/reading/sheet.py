@@ -33,6 +33,8 @@ class Sheet:
     """The statistic or metric that was chosen among its rows or columns."""
     former_names: dict[str, str] = field(default_factory=dict)
     """Headers that were changed, each with its new name; empty if the column is gone."""
+    is_stacked: bool = False
+    """Whether each line of the source has become a row for each run or dimension."""
 
     @property
     def is_ours(self) -> bool:
@@ -53,6 +55,10 @@ class Sheet:
         if not wanted.all():
             self.columns = [column[wanted] for column in self.columns]
             self.rows = self.rows[wanted]
+
+    def in_lines_of(self, some: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Those rows, and the others that their lines became when runs or dimensions were stacked."""
+        return np.isin(self.rows, self.rows[some]) if self.is_stacked else some
 
     def place(self, row: int, column: int) -> str:
         return f"{self.name}, row {self.rows[row]}, column {self.title(column)}"

@@ -1,16 +1,17 @@
 """Tables with several columns for each algorithm, such as its mean, deviation and rank."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
 
 from ..._errors import InputError
 from .advice import Advice, Doubt
-from .crossing import Crossing, are_dimensions, crossings, may_be_measures, settle
+from .crossing import Crossing, are_dimensions, crossings, may_be_measures, may_be_runs, settle
 from .headers import StackedName
-from .layout import Layout
+from .layout import SUFFIX, Layout
 from .measures import are_measures, choices, choosing, is_auxiliary, quoted, statistic
-from .sheet import Sheet
+from .sheet import FRAME_NAME, Sheet
 from .vocabulary import is_run_header, role
 
 _LABELS = ("problem", "instance", "algorithm", "dim", "run", "suite", "label")
@@ -18,6 +19,21 @@ _LABELS = ("problem", "instance", "algorithm", "dim", "run", "suite", "label")
 
 def choose_columns(sheet: Sheet, layout: Layout) -> Layout:
     """Keep one column of each algorithm, under the algorithm's name. Returns what is left of the layout."""
+    whole = sheet.copy()
+    rest = _choose(sheet, layout)
+    gone = [name for name in whole.header if sheet.former_names.get(name) == "" and name not in sheet.header]
+    names = {old: new for old, new in sheet.former_names.items() if new}
+    is_renamed = {*layout.algorithms, *layout.exclude} & {new for old, new in names.items() if new != old}
+    is_flat = sheet.name == FRAME_NAME or not any(isinstance(name, StackedName) for name in whole.header)
+    only_spreads = bool(gone) and all(role(name) == "aside" for name in gone)
+    if only_spreads and is_flat and rest == layout and not (is_renamed or sheet.is_stacked):
+        # Beside DE_std alone, DE_mean has always kept its name, and programs look it up by that.
+        sheet.header, sheet.columns, sheet.notes = whole.header, whole.columns, whole.notes
+        sheet.former_names = whole.former_names | {new: old for old, new in names.items()}
+    return rest
+
+
+def _choose(sheet: Sheet, layout: Layout) -> Layout:
     given = {*layout.algorithms, *layout.keep, layout.value_column}
     taken = {*layout.exclude, *layout.problem_columns, *layout.algorithm_columns, *layout.run_columns}
     while True:  # a second time for names such as DE_IGD_mean
@@ -32,8 +48,8 @@ def choose_columns(sheet: Sheet, layout: Layout) -> Layout:
         ]
         settled = settle(found, layout)
         for crossing in () if settled else found:
-            if all(map(is_run_header, crossing.levels)):
-                _stack_runs(sheet, columns, crossing)
+            if key := _repeated_for(sheet, columns, crossing, layout):
+                _stack(sheet, columns, crossing, key)
                 return layout
         if settled is None:
             if not layout.insist and not (layout.algorithms and set(layout.algorithms) <= set(names)):
@@ -72,26 +88,45 @@ def _keep_level(sheet: Sheet, columns: list[int], crossing: Crossing, level: str
     sheet.drop_columns(others)
 
 
-def _stack_runs(sheet: Sheet, columns: list[int], crossing: Crossing) -> None:
-    """The columns DE_run1 and DE_run2 become one column DE, with a row for each run."""
+def _repeated_for(sheet: Sheet, columns: list[int], crossing: Crossing, layout: Layout) -> str | None:
+    """The header of the column that the levels should become, if they are runs or dimensions."""
+    levels = crossing.levels
+    if SUFFIX in layout.run_columns and SUFFIX not in sheet.header:
+        return SUFFIX if all(re.search(r"\d$|^$", level) for level in levels) else None
+    if all(map(is_run_header, levels)):
+        return "run"
+    if not are_dimensions(levels) or layout.insist or "dim" in map(role, sheet.header):
+        return None
+    # In DE_d5 or under N = 50, the number may be a setting of the algorithm.
+    is_level = all(isinstance(sheet.header[columns[i]], StackedName) for i in crossing.parts)
+    return "dim" if role(layout.by or "") == "dim" or (is_level and "d" in levels[0].lower()) else None
+
+
+def _stack(sheet: Sheet, columns: list[int], crossing: Crossing, key: str) -> None:
+    """The columns DE_run1 and DE_run2 become one column DE, with a row for each. So do dimensions."""
     position = {part: columns[i] for i, part in crossing.parts.items()}
-    runs, height = crossing.levels, sheet.rows.size
-    if len(position) < len(crossing.subjects) * len(runs):
+    levels, height = crossing.levels, sheet.rows.size
+    things = "dimensions" if key == "dim" else "runs"
+    if not crossing.is_full:
         raise InputError(
-            f"{sheet.name}: the algorithms have different numbers of columns for runs. "
-            "Give a file for each algorithm, or a row for each run."
+            f"{sheet.name}: the algorithms have different numbers of columns for {things}. "
+            f"Give a file for each algorithm, or a row for each {things[:-1]}."
         )
     stacked = [
-        np.concatenate([sheet.columns[position[name, run]] for run in runs]) for name in crossing.subjects
+        np.concatenate([sheet.columns[position[name, level]] for level in levels])
+        for name in crossing.subjects
     ]
     if any(column.dtype == object for column in stacked):
         stacked = [column.astype(str).astype(object) for column in stacked]
     sheet.drop_columns(list(position.values()))
-    labels = [np.tile(column, len(runs)) for column in sheet.columns]
-    sheet.columns = [*labels, np.array(runs, dtype=object).repeat(height), *stacked]
-    sheet.header = [*sheet.header, "run", *crossing.subjects]
-    sheet.rows = np.tile(sheet.rows, len(runs))
-    sheet.notes.append(f"{sheet.name}: the columns {quoted(runs, 3)} of each algorithm were taken for runs.")
+    labels = [np.tile(column, len(levels)) for column in sheet.columns]
+    keys = [re.sub(r"\D", "", level) for level in levels] if key == "dim" else levels
+    sheet.columns = [*labels, np.array(keys, dtype=object).repeat(height), *stacked]
+    sheet.header = [*sheet.header, key, *crossing.subjects]
+    sheet.rows, sheet.is_stacked = np.tile(sheet.rows, len(levels)), True
+    sheet.notes.append(
+        f"{sheet.name}: the columns {quoted(levels, 3)} of each algorithm were taken for {things}."
+    )
 
 
 def _stop_if_doubtful(sheet: Sheet, columns: list[int], found: list[Crossing], layout: Layout) -> None:
@@ -99,6 +134,14 @@ def _stop_if_doubtful(sheet: Sheet, columns: list[int], found: list[Crossing], l
         return
     values = np.column_stack([sheet.numbers(j, sheet.some_rows()) for j in columns])
     numeric = np.isfinite(values).any(axis=0).sum()
+    each_alone = Advice("each column is an algorithm", insist=True)
+    for crossing in found:
+        if 3 * len(crossing.parts) >= 2 * numeric and may_be_runs(crossing, values):
+            raise Doubt(
+                f"{sheet.name}: the columns {quoted([sheet.header[columns[i]] for i in crossing.parts], 4)} "
+                f"may be algorithms, or runs of {quoted(crossing.subjects, 4)}.",
+                [Advice("they are runs", run_columns=(SUFFIX,)), each_alone],
+            )
     doubtful = [
         crossing
         for crossing in found
@@ -110,9 +153,12 @@ def _stop_if_doubtful(sheet: Sheet, columns: list[int], found: list[Crossing], l
     place = f"{sheet.name}: the columns {quoted([sheet.header[columns[i]] for i in doubtful[0].parts], 6)}"
     for crossing in doubtful:
         if "" not in crossing.levels and (are_dimensions(crossing.levels) or are_measures(crossing.levels)):
+            as_dimensions = [Advice("they are dimensions", by="dim"), each_alone] * are_dimensions(
+                crossing.levels
+            )
             raise Doubt(
                 f"{place} hold {quoted(crossing.levels)} for each algorithm.",
-                choices(crossing.levels, layout, "that is the one to compare"),
+                [*choices(crossing.levels, layout, "that is the one to compare"), *as_dimensions],
             )
     doubtful += [
         each for each in found if each not in doubtful and each.parts.keys() == doubtful[0].parts.keys()
@@ -131,7 +177,7 @@ def _stop_if_doubtful(sheet: Sheet, columns: list[int], found: list[Crossing], l
     raise Doubt(
         f"{place} may be algorithms, or hold {quoted([level for level in first.levels if level])} "
         "for each algorithm.",
-        [*readings[:7], Advice("each column is an algorithm", insist=True)],
+        [*readings[:7], each_alone],
     )
 
 

@@ -1,5 +1,6 @@
 """Tables with several rows for each problem, such as its mean and deviation, or one for each metric."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from .advice import Advice, Doubt
 from .crossing import MOST_LEVELS, Crossing, crossings, may_be_measures, settle
-from .layout import Layout
+from .layout import SUFFIX, Layout
 from .measures import (
     are_measures,
     asked_for,
@@ -22,9 +23,10 @@ from .measures import (
     without,
 )
 from .sheet import Sheet
-from .vocabulary import label_shapes, role, same_column, squeeze
+from .vocabulary import label_shapes, names_problems, role, same_column, squeeze
 
 _MOST_LABELS = 3000
+_RUN_AT_THE_END = re.compile(r"(.+?)[\s_.:/(-]+(?:run|trial|rep|fold)[\s_-]*(\d+)\)?", re.IGNORECASE)
 _NAMING = ("problem", "instance", "algorithm", "suite", "dim")
 
 
@@ -34,8 +36,31 @@ def choose_rows(sheet: Sheet, layout: Layout) -> Layout:
     for j in reversed(_text_columns(sheet, layout)):
         layout = _choose_in_column(sheet, j, layout)
     for j in _text_columns(sheet, layout)[:2]:
+        _split_off_runs(sheet, j, layout)
         layout = _choose_in_labels(sheet, j, layout)
     return layout
+
+
+def _split_off_runs(sheet: Sheet, j: int, layout: Layout) -> None:
+    """Labels such as F1_run2 name a problem, or an algorithm, and one of its runs."""
+    if (
+        layout.insist
+        or role(sheet.header[j]) == "run"
+        or not all(map(_RUN_AT_THE_END.match, sheet.sample(j)[:3]))
+    ):
+        return
+    labels = sheet.labels(j)
+    parts = [found.groups() if (found := _RUN_AT_THE_END.fullmatch(name)) else (name, "") for name in labels]
+    names, runs = np.array(parts, dtype=object).T
+    if SUFFIX in layout.run_columns:
+        sheet.columns[j] = names
+        sheet.columns.append(runs)
+        sheet.header.append(SUFFIX)
+    elif len(set(names)) < len(set(labels)) and (j == 0 or role(sheet.header[j]) in _NAMING):
+        raise Doubt(
+            f"{sheet.name}, column {sheet.title(j)}: {quoted(labels[:2].tolist())} may be runs.",
+            [Advice("they are", run_columns=(SUFFIX,)), Advice("each stands alone", insist=True)],
+        )
 
 
 def _text_columns(sheet: Sheet, layout: Layout) -> list[int]:
@@ -154,12 +179,13 @@ def _stop_if_doubtful(sheet: Sheet, j: int, names: list[str], found: list[Crossi
     if len(results) < 2 or len(names) < sheet.rows.size:
         return
     values = np.array([sheet.numbers(i) for i in results])
+    headers = [sheet.header[i] for i in results]
+    of_problems = role(sheet.header[j]) != "algorithm" and not (layout.transpose or names_problems(headers))
     for crossing in found:
-        is_full = len(crossing.parts) == len(crossing.subjects) * len(crossing.levels)
         if (
-            is_full
+            crossing.is_full
             and len(crossing.levels) <= len(crossing.subjects) + 2
-            and may_be_measures(crossing, values)
+            and may_be_measures(crossing, values, of_problems=of_problems)
         ):
             extra = tuple(names[i] for i, (_, level) in crossing.parts.items() if level)
             bare = [Advice("the other rows hold the results", exclude_rows=extra)] * ("" in crossing.levels)

@@ -32,7 +32,7 @@ class Finding:
 def find_summaries(values: Floats, labels: Sequence[str], keep: Collection[str] = ()) -> list[Finding]:
     """`values` has a row for each label and a column for each algorithm. Rows called `keep` are results."""
     n = len(labels)
-    is_result = _in_series(labels)
+    is_result = in_series(labels)
     numbered = _mostly(is_result)
     if keep:
         is_result |= np.isin(np.array(labels, dtype=object), list(keep))
@@ -77,20 +77,14 @@ def _by_statistics(
 
 def is_numbered(labels: Sequence[str]) -> bool:
     """Whether most labels are like F1, F2 and F3."""
-    return _mostly(_in_series(labels))
+    return _mostly(in_series(labels))
 
 
-def _mostly(in_series: NDArray[np.bool_]) -> bool:
-    return bool(5 * in_series.sum() >= 3 * in_series.size or in_series.sum() >= max(5, in_series.size - 8))
+def _mostly(is_member: NDArray[np.bool_]) -> bool:
+    return bool(5 * is_member.sum() >= 3 * is_member.size or is_member.sum() >= max(5, is_member.size - 8))
 
 
-def odd_ends(labels: Sequence[str]) -> list[int]:
-    """The first or last row, if it alone is not numbered like the others."""
-    loose = np.flatnonzero(~_in_series(labels)).tolist()
-    return loose if len(labels) > 5 and len(loose) == 1 and loose[0] in (0, len(labels) - 1) else []
-
-
-def _in_series(labels: Sequence[str]) -> NDArray[np.bool_]:
+def in_series(labels: Sequence[str]) -> NDArray[np.bool_]:
     """Labels such as F1, F2 and F3 name problems, whatever their numbers are."""
     shapes = label_shapes(labels)
     series = {shape for shape, count in Counter(shapes).items() if "#" in shape and count >= 3}

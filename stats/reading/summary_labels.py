@@ -62,4 +62,4 @@ def drop_named_summaries(sheet: Sheet, roles: Roles, layout: Layout) -> None:
             f'row {row} ("{title}")' for row, title in zip(sheet.rows[summary], titles[summary], strict=True)
         ]
         sheet.notes.append(f"{sheet.name}: set aside as a summary of other rows: {listed(rows, 10)}.")
-        sheet.keep(~summary)
+        sheet.keep(~sheet.in_lines_of(summary))

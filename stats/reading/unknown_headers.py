@@ -5,7 +5,7 @@ import pandas as pd
 from .advice import Advice, Doubt
 from .columns import Columns
 from .layout import Layout
-from .measures import choices, quoted
+from .measures import are_measures, choices, quoted
 from .series import numbered_columns
 from .sheet import Sheet, combined
 from .vocabulary import names_problems, role
@@ -90,6 +90,8 @@ def stop_if_crossed(
                 else [Advice("it names algorithms", algorithm_columns=(sheet.option(j),))]
             )
             numeric = [i for i in columns.with_role(None) if sheet.is_numeric(i) and not sheet.counts_runs(i)]
+            if are_measures([sheet.header[i] for i in columns.free]):  # so the rows are not
+                measures = []
             names = tuple(map(sheet.option, labels + keys))
             raise Doubt(
                 f"{sheet.name}, column {sheet.title(j)}: {quoted(levels[j], 5)} repeat throughout the table.",

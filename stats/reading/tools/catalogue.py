@@ -99,11 +99,24 @@ def read_output(given: Sequence[ResultFile], layout: Layout) -> ToolSheet | None
         raise InputError(
             f"{found.files[0].name} is too little to tell what it holds. Give the files themselves."
         )
+    if found.tool.probe in (resamples.probe, milestones.probe) and not layout.insist:
+        _check_passed(passed, found)
     sheet.files = tuple(file.path.resolve() for file in found.files)
     sheet.notes += dict.fromkeys(found.notes)
     if passed:
         sheet.notes.append(f"Not read, since not {found.tool.holds}: {listed(passed, 5)}.")
     return sheet
+
+
+def _check_passed(passed: Sequence[str], found: _Findings) -> None:
+    """Where a file holds a whole algorithm, a damaged header must not drop it from the comparison."""
+    endings = {file.path.name.rpartition("_")[2] for file in found.files}
+    for name in passed:
+        if Path(name).name.rpartition("_")[2] in endings:
+            raise InputError(
+                f"{name} is named like {found.files[0].name}, but cannot be read like it. "
+                "Correct its header, or give --insist to leave it out."
+            )
 
 
 def _are_lists(parts: Sequence[Any]) -> bool:

@@ -67,6 +67,8 @@ def join(parts: Sequence[Matrix], layout: Layout) -> ToolSheet | None:
         ]
     results.sort(key=lambda result: (result.name.dim or 0, result.name.function))
     _check_numbering(results)
+    if not layout.insist:
+        _check_bias(results)
     insists = (layout.value_column or "").lower() == FINAL
     early_ends = [] if insists else _check_budgets(results, checkpoint)
     blocks[:0] = [_block(r.file, r.algorithm, r.name, _errors(r, checkpoint, layout)) for r in results]
@@ -119,6 +121,30 @@ def _check_numbering(results: Sequence[_Result]) -> None:
             f"The functions of {closed[0]} end at 29 and those of {kept[0]} at 30, so one number may mean "
             f'two functions. Rename the files, add F30, or give --exclude "{",".join(closed)}".'
         )
+
+
+def _check_bias(results: Sequence[_Result]) -> None:
+    """Some entries report the function's value: the error plus 100 F or more, or a negative bias in 2013."""
+    best: dict[str, dict[tuple[int | None, int], float]] = defaultdict(dict)
+    for result in results:
+        least = np.fmin.reduce(result.curves.errors, axis=None)
+        best[result.algorithm][result.name.dim, result.name.function] = least / (
+            100 * result.name.function or 100
+        )
+    raw = [name for name, own in best.items() if min(own.values()) >= 1 or min(own.values()) < -0.5]
+    others = [own for name, own in best.items() if name not in raw]
+    for name in raw:
+        # An entry that is merely poor lies far above the bias on some functions, and below it on others.
+        near = [
+            key for key, share in best[name].items() if share < 4 and any(o.get(key, 1) < 1 for o in others)
+        ]
+        if len(near) >= max(2, len(best[name]) / 3):
+            leave_out = f'--exclude "{name}" to leave it out; or ' * (len(others) > 1 and len(raw) == 1)
+            raise InputError(
+                f"The results of {name} look like values of the functions, with their bias, while other "
+                f"entries report errors. Give {leave_out}--insist if they are errors. Otherwise subtract "
+                "each function's bias."
+            )
 
 
 def _check_budgets(results: Sequence[_Result], checkpoint: int | None) -> list[str]:

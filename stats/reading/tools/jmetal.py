@@ -13,7 +13,7 @@ from ...formatting import listed
 from ..files import ResultFile
 from ..layout import Layout
 from ..sheet import Sheet
-from ..vocabulary import squeeze
+from ..vocabulary import is_closing_row, squeeze
 from .output import Block, ToolSheet, choose_measure, describes_columns, long_sheet, numbers, tables_under
 
 _LABELS = {"algorithm": "algorithm", "problem": "problem", "run": "executionid"}
@@ -47,10 +47,23 @@ def join(parts: Sequence[IndicatorSummary], layout: Layout) -> ToolSheet:
     return long_sheet(blocks, measure, [*notes, f"Read jMetal's summary, for the indicator {measure}."])
 
 
+def _drop_totals(sheet: Sheet, columns: dict[str, int]) -> None:
+    """A row such as "Total", added in a spreadsheet, belongs to no run."""
+    codes, runs = pd.factorize(sheet.labels(columns["executionid"]))
+    totals = np.array([not run.isdecimal() for run in runs], dtype=bool)[codes]
+    for i in np.flatnonzero(totals):
+        totals[i] = any(is_closing_row(str(column[i]).strip()) for column in sheet.columns)
+    if totals.any():
+        rows = listed([f"row {row}" for row in sheet.rows[totals]], 10)
+        sheet.notes.append(f"{sheet.name}: set aside as a summary of other rows: {rows}.")
+        sheet.keep(~totals)
+
+
 def _summary(sheet: Sheet) -> IndicatorSummary:
     columns = {squeeze(name): j for j, name in enumerate(sheet.header)}
     if unused := [f'"{sheet.header[j]}"' for name, j in columns.items() if name and name not in _HEADER]:
         sheet.notes.append(f"{sheet.name}: set aside, and not compared: column {listed(unused, 10)}.")
+    _drop_totals(sheet, columns)
     # Another spelling must not pass for another indicator, or its runs would be lost.
     codes, names = pd.factorize(sheet.labels(columns["indicatorname"]))
     spellings: dict[str, str] = {}

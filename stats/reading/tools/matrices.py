@@ -46,7 +46,7 @@ def read_matrix(file: ResultFile, layout: Layout) -> Floats | None:
             return f"{file.name}, row {rows[i] + 1}, column {columns[j] + 1}"
 
         cells = grid.cells[np.ix_(rows, columns)].ravel()
-        values = numerals.parse(cells, place, layout.decimal, semicolons=grid.semicolons, hint="")
+        values = numerals.parse(cells, place, layout.decimal, semicolons=grid.semicolons)
         return values.reshape(len(rows), len(columns))
     return None
 

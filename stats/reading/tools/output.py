@@ -139,7 +139,7 @@ def numbers(sheet: Sheet, columns: Sequence[int], layout: Layout) -> Floats:
     def place(cell: int) -> str:
         return sheet.place(cell // len(columns), columns[cell % len(columns)])
 
-    values = numerals.parse(cells, place, layout.decimal, semicolons=sheet.semicolons, hint="")
+    values = numerals.parse(cells, place, layout.decimal, semicolons=sheet.semicolons)
     return values.reshape(-1, len(columns))
 
 
