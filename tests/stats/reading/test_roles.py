@@ -196,8 +196,11 @@ def test_doubt_stops_and_all_its_advice_works(name, write):
 
 
 def test_data_frames_with_several_levels():
-    for frame in (STACKED, STACKED.swaplevel(axis=1), STACKED.stack(0), STACKED.swaplevel(axis=1).stack(1)):
+    for frame in (STACKED.stack(0), STACKED.swaplevel(axis=1).stack(1)):
         assert_whole(compare(frame))
+    for frame, name in ((STACKED, "mean {}"), (STACKED.swaplevel(axis=1), "{} mean")):
+        assert_whole(compare(frame, value_column="mean"))
+        assert compare(frame).values.to_dict() == FRAME.rename(columns=name.format).to_dict()
 
 
 def test_means_of_sections_among_names(write):
@@ -286,8 +289,8 @@ def test_the_layouts_in_the_manual(write):
     page = (ROOT / "docs/comparing.md").read_text(encoding="utf-8")
     section = page[page.index("### Tables as papers print them") : page.index("**Several metrics**")]
     found = [compare(write(text)).values for text in re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)]
-    assert [values.shape for values in found] == [(1, 2), (1, 2), (1, 2), (3, 3), (1, 2), (1, 2)]
-    assert [values.iloc[0, 0] for values in found] == [1.2, 1.2, 0.021, 1.2, 1.2, 0.0012]
+    assert [values.shape for values in found] == [(1, 2), (1, 2), (2, 2), (1, 2), (3, 3), (1, 2), (1, 2)]
+    assert [values.iloc[0, 0] for values in found] == [1.2, 1.2, 1.2, 0.021, 1.2, 1.2, 0.0012]
 
 
 def test_a_numbered_problem_is_never_a_summary(write):
@@ -366,7 +369,7 @@ def test_only_rounding_is_tied():
     ],
 )
 def test_cells_with_marks(text, value):
-    found = parse(np.array([text], dtype=object), str, None, semicolons=False, hint="", marks=True)
+    found = parse(np.array([text], dtype=object), str, None, semicolons=False, marks=True)
     assert found[0] == pytest.approx(value, nan_ok=True)
 
 
