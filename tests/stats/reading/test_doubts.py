@@ -130,7 +130,7 @@ def test_their_look_alikes_need_no_option(write):
     ]
     for table in tables:
         assert_reads(compare(table), table)
-    poor = SERIES.assign(Owl=[310, 2200, 150, 870, 4100, 120, 990, 640.0])
+    poor = SERIES.assign(Owl=(SERIES.Kite * WOBBLE[:, 0] * 1000).round())
     assert_reads(compare(write(poor.to_csv(float_format="%.4e"))), poor)
 
 
