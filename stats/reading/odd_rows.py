@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from ..ranking import Floats, rank
-from .matching import Body, resolution
+from .matching import resolution
 from .measures import is_metric, statistic
 from .numerals import has_spread
 from .summaries import Finding, in_series
@@ -14,6 +14,8 @@ from .summaries import Finding, in_series
 _FEWEST_ROWS = 5
 _MOST_AT_AN_END = 3
 _SAMPLE = 60
+_MOST_ROWS = 300
+"""Of a longer table, a sample of this size is looked at."""
 _NUMBER = re.compile(r"[-+−]?\d+([.,]\d+)?([eE][-+−]?\d+)?\s*(%?)")
 
 
@@ -32,8 +34,10 @@ def find_odd_rows(
                 if len(others) >= _FEWEST_ROWS and suspects >= set(rows):
                     here = {i: _unlike(i, values, others, texts) for i in rows}
                     found |= here if all(here.values()) else {}
-        for i in suspects & {0, 2} if n == 3 else ():
-            found[i] = _summary_of_two(values[i], np.delete(values, i, axis=0))
+        for i in sorted(suspects & {0, 2}, reverse=True) if n == 3 else ():
+            if reason := _summary_of_two(values[i], np.delete(values, i, axis=0)):
+                found[i] = reason
+                break
     is_at_an_end = np.logical_and.accumulate(is_loose) | np.logical_and.accumulate(is_loose[::-1])[::-1]
     if (
         len(loose) <= 2 and n - len(loose) > 3
@@ -52,7 +56,7 @@ def find_odd_rows(
 
 def _unlike(i: int, values: Floats, others: range, texts: Callable[[int], list[str]] | None) -> str | None:
     some = others[:: 1 + len(others) // _SAMPLE]
-    row, body = values[i], values[others.start : others.stop]
+    row, body = values[i], values[others.start : others.stop : 1 + len(others) // _MOST_ROWS]
     if row.size < 2 or not np.isfinite(row).all() or row.min() == row.max():
         return None
     if texts and _is_printed_apart(texts(i), [text for j in some for text in texts(j)]):
@@ -62,7 +66,7 @@ def _unlike(i: int, values: Floats, others: range, texts: Callable[[int], list[s
         return None
     if _is_off_scale(row, body):
         return "is on a scale of its own"
-    if len(body) < 2000 and _is_relative_mean(row, body):
+    if len(others) < _MOST_ROWS and _is_relative_mean(row, body):
         return "equals a mean of the others, relative to the best or worst"
     if i > others.start and _reverses_order(row, body[:: 1 + len(body) // _SAMPLE]):
         return "reverses the order that the others agree on, as a score would"
@@ -122,7 +126,9 @@ def _reverses_order(row: Floats, body: Floats) -> bool:
 
 
 def _summary_of_two(row: Floats, body: Floats) -> str | None:
-    match = Body(body).match(row, thorough=False, of_ranks=False)
-    if match is None or match.statistic not in ("mean", "sum") or match.chance > 1e-4:
-        return None
-    return f"equals the {match.statistic} of the others"
+    allowed = 1.001 * (resolution(row) + resolution(body).sum(axis=0))
+    is_telling = np.prod(np.fmin(allowed / np.abs(row), 1)) < 1e-4 and np.ptp(row) > 0
+    for name, expected in (("sum", body.sum(axis=0)), ("mean", body.mean(axis=0))):
+        if is_telling and (np.abs(row - expected) <= allowed).all():
+            return f"equals the {name} of the others"
+    return None
