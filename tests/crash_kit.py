@@ -12,16 +12,17 @@ from racetune import InputError
 from racetune.cli.main import main
 from racetune.tuner.store import read_store
 
-# It notes each call, and then waits while more calls are noted than the file `gate` allows.
+# It notes each call, and then waits while more calls are noted than the link `gate` allows. A file that it
+# read would count as its data, and a change of that would stop a resumption.
 TARGET = """\
 import os, random, time
 from pathlib import Path
 
 def run(config, instance, seed):
-    if os.path.exists("gate"):
+    if os.path.islink("gate"):
         with open("calls", "a") as calls:
             calls.write(f"{os.getpid()} {config['x']!r} {config['y']!r} {seed}\\n")
-        while Path("calls").read_text().count("\\n") > int(Path("gate").read_text()):
+        while Path("calls").read_text().count("\\n") > int(os.readlink("gate")):
             time.sleep(0.01)
     noise = random.Random(repr((config["x"], seed))).gauss(0, 0.02)
     return (config["x"] - 0.3) ** 2 + (config["y"] - 0.7) ** 2 + noise
@@ -41,7 +42,7 @@ def tuning(*more, out="out", budget=200, sampler="irace"):
 
 
 def allow(calls):
-    Path("gate.new").write_text(str(calls))
+    Path("gate.new").symlink_to(str(calls))
     Path("gate.new").replace("gate")
 
 

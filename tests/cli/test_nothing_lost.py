@@ -175,7 +175,7 @@ def test_a_changed_space_target_or_seed_is_named_and_nothing_is_touched():
     write_setup()
     with Path("target.py").open("a") as source:
         source.write("\nHARMLESS = 1\n")
-    assert "target.source.target.py was" in (refusal := finished(tuning(*HERE), 2))
+    assert "target.py was edited" in (refusal := finished(tuning(*HERE), 2))
     assert content().keys() == before.keys() and answer() == runs
     assert all(content()[name] == old for name, old in before.items() if name != "store.sqlite")
     assert "--same-target" in refusal

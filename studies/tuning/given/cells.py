@@ -76,7 +76,7 @@ def _readings(text: str) -> dict[str, float]:
     readings: dict[str, float] = {}
     for mark in "" if "%" in text else ".,":  # 50% may mean 50 or 0.5
         with suppress(InputError):
-            number = float(parse(np.array([text], dtype=object), str, mark, semicolons=False, hint="")[0])
+            number = float(parse(np.array([text], dtype=object), str, mark, semicolons=False)[0])
             if math.isfinite(number):
                 readings[mark] = number
     return readings
