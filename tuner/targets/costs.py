@@ -146,8 +146,9 @@ def _reading(cost: float, text: str, start: int, end: int, whole: str | None) ->
     line = "".join(c if c.isprintable() else " " for c in f"{head}{text[start:end]}{tail}").strip()
     doubt = whole and Notice(
         "part of a number",
-        f"The cost {shown(text[start:end])} was read out of {shown(whole)}. If that is one number, name "
-        "its decimal mark with --cost-decimal, and let any --cost-pattern take all of it.",
+        f"The cost {shown(text[start:end])} was read out of {shown(whole)}. If that is one number, have "
+        "it printed plainly or name its decimal mark with --cost-decimal, and let any --cost-pattern take "
+        "all of it.",
     )
     return Reading(cost, f"{shown(text[start:end])} in the line: {line}", doubt or None)
 

@@ -37,13 +37,15 @@ _GROUPED = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"(?:\d+|[1-9]\d{0,2}\.\d{3}),\d+(?:e[-+]?\d+)?", re.IGNORECASE)
 _BLANKS = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(?: \d{3})+(?:\.\d*)?$")
+_COMPOUND_START = re.compile(r"(?:\d[\d.]*(?:[:/]|\^|\*\*|\s?[×x*·]\s?(?=10)))+$")  # 1:23.5, 3/4, 1.5×10^3
+_HEXADECIMAL = re.compile(r"0x[\da-f]+", re.IGNORECASE)
 
 
 class Number(NamedTuple):
     value: float
     start: int
     end: int
-    whole: str | None = None  # a longer number of which it may be only the end
+    whole: str | None = None  # a longer number of which it may be only a part
 
 
 def last_number(text: str, decimal: str | None = None) -> Number | None:
@@ -62,11 +64,12 @@ def last_number(text: str, decimal: str | None = None) -> Number | None:
     token = f"{preceding}{written.lstrip('+-' + _MINUS) if not preceding else written}"
     token = (token + (following[0] if following else "")).strip(".,")
     digits = written.lower().translate(_PLAIN)
+    compound = _compound(text, before, start, end)
     if decimal:
         if preceding.strip(".,") or (following and following[0].strip(".,")):
             raise Unreadable(f"{shown(token)} is no number with the decimal mark {shown(decimal)}")
         digits = digits.replace("," if decimal == "." else ".", "").replace(",", ".")
-        return Number(float(digits), start, end)
+        return Number(float(digits), start, end, compound)
     spaced = _BLANKS.search(before + written)
     if _GROUPED.fullmatch(token) or (spaced and written.startswith("0")):
         raise Unreadable(
@@ -74,7 +77,15 @@ def last_number(text: str, decimal: str | None = None) -> Number | None:
             "name the decimal mark with --cost-decimal, or take the number with --cost-pattern"
         )
     whole = token if _DECIMAL_COMMA.fullmatch(token) else spaced and spaced[0]
-    return Number(float(digits), start, end, whole)
+    return Number(float(digits), start, end, whole or compound)
+
+
+def _compound(text: str, before: str, start: int, end: int) -> str | None:
+    """The duration, fraction, power or hexadecimal number of which text[start:end] is a part."""
+    if hexadecimal := _HEXADECIMAL.match(text, start):
+        return hexadecimal[0]
+    first = _COMPOUND_START.search(before[-40:])
+    return first[0] + text[start:end] if first else None
 
 
 def cut_number(text: str, start: int, end: int) -> str | None:

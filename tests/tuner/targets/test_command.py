@@ -17,6 +17,7 @@ from process_kit import all_ended, eventually, noted_pids, posix_only, script
 from racetune import Categorical, InputError, Real, Space
 from racetune.tuner.runs import Candidate, Instance, Run, Stop
 from racetune.tuner.targets.command import CommandTarget
+from racetune.tuner.targets.numerals import last_number
 from racetune.tuner.targets.programs import command_text
 from racetune.tuner.targets.template import Template
 
@@ -182,3 +183,14 @@ def test_any_command_gives_arguments_or_a_clear_error(text):
     with suppress(InputError):
         arguments = Template(f"solver {text} {{parameters}}", SPACE).arguments({"m": "a"}, seed=1)
         assert arguments[0] == "solver"
+
+
+@pytest.mark.parametrize("printed", ["1:23.5", "0:01:23", "3/4", "1.5×10^3", "1.5 x 10^-3", "2**8", "0x1F"])
+def test_a_part_of_a_duration_fraction_or_power_raises_a_doubt(printed):
+    assert last_number(f"best: {printed}\n").whole == printed
+
+
+@pytest.mark.parametrize("printed", ["run 3: 4.5", "x2:best=4.5", "12:30:01 4.5", "a/b/4.5"])
+def test_a_plain_number_after_a_label_raises_none(printed):
+    number = last_number(printed)
+    assert (number.value, number.whole) == (4.5, None)
