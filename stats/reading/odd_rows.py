@@ -27,12 +27,14 @@ def find_odd_rows(
     is_loose = ~in_series(labels)
     loose: list[int] = np.flatnonzero(is_loose).tolist()
     suspects = {i for i in (*loose[:_MOST_AT_AN_END], *loose[-_MOST_AT_AN_END:]) if labels[i] not in keep}
+    last = [label.casefold() for label in labels[-_FEWEST_ROWS - 1 :]]
+    is_sorted = last == sorted(last)  # to its end, so the last rows are probably problems too
     found: dict[int, str | None] = {}
     with np.errstate(all="ignore"):
         for depth in range(1, _MOST_AT_AN_END + 1):  # several such rows would hide one another
             for rows, others in ((range(depth), range(depth, n)), (range(n - depth, n), range(n - depth))):
                 if len(others) >= _FEWEST_ROWS and suspects >= set(rows):
-                    here = {i: _unlike(i, values, others, texts) for i in rows}
+                    here = {i: _unlike(i, values, others, texts, is_sorted) for i in rows}
                     found |= here if all(here.values()) else {}
         for i in sorted(suspects & {0, 2}, reverse=True) if n == 3 else ():
             if reason := _summary_of_two(values[i], np.delete(values, i, axis=0)):
@@ -54,7 +56,9 @@ def find_odd_rows(
     return [Finding(i, reason, False) for i, reason in sorted(found.items()) if reason]
 
 
-def _unlike(i: int, values: Floats, others: range, texts: Callable[[int], list[str]] | None) -> str | None:
+def _unlike(
+    i: int, values: Floats, others: range, texts: Callable[[int], list[str]] | None, is_sorted: bool
+) -> str | None:
     some = others[:: 1 + len(others) // _SAMPLE]
     row, body = values[i], values[others.start : others.stop : 1 + len(others) // _MOST_ROWS]
     if row.size < 2 or not np.isfinite(row).all() or row.min() == row.max():
@@ -64,7 +68,7 @@ def _unlike(i: int, values: Floats, others: range, texts: Callable[[int], list[s
     body = body[np.isfinite(body).all(axis=1)]
     if len(body) < _FEWEST_ROWS:
         return None
-    if _is_off_scale(row, body):
+    if _is_off_scale(row, body, may_be_low=i < others.start or is_sorted):
         return "is on a scale of its own"
     if len(others) < _MOST_ROWS and _is_relative_mean(row, body):
         return "equals a mean of the others, relative to the best or worst"
@@ -91,8 +95,11 @@ def _is_printed_apart(row: list[str], body: list[str]) -> bool:
     return len(usual) == 1 and is_fixed and not own & usual and usual != {(0, False, False, False)}
 
 
-def _is_off_scale(row: Floats, body: Floats) -> bool:
-    """Where the problems share a scale, as accuracies do, a row far outside it measures something else."""
+def _is_off_scale(row: Floats, body: Floats, may_be_low: bool) -> bool:
+    """Where the problems share a scale, as accuracies do, a row far outside it measures something else.
+
+    But a hard data set has low accuracies too, so low values count only where a score is likely to stand.
+    """
     if body.min() < 0 or row.min() <= 0:
         return False
     if body.max() <= 1 and np.median(body) > 0.05 and row.min() > 5:
@@ -100,7 +107,7 @@ def _is_off_scale(row: Floats, body: Floats) -> bool:
     if body.max() < 2.5 * body.min() and row.max() > 2 * body.max():
         return True
     levels, own = np.log(np.median(body, axis=1)), np.log(np.median(row))
-    beyond = max(own - levels.max(), levels.min() - own)
+    beyond = max(own - levels.max(), 0 if may_be_low else levels.min() - own)
     return bool(np.ptp(levels) < np.log(2) and beyond > max(np.log(1.8), 1.3 * np.ptp(levels)))
 
 

@@ -223,3 +223,12 @@ def test_a_damaged_header_drops_no_algorithm_from_a_folder(write, tmp_path):
         write(pd.DataFrame({0: ERRORS[a], 1: ERRORS[a]}).to_csv(index_label=corner), f"{a}_error.csv")
     assert "Wren_error.csv is named like" in str(attempt(tmp_path))
     assert_reads(compare(tmp_path, insist=True), ERRORS[["Kite", "Heron"]])
+
+
+@pytest.mark.parametrize("whole", [1, 100])
+@pytest.mark.parametrize("name", ["abalone", "zoo"])
+def test_a_hard_data_set_at_either_end_of_a_sorted_list_is_a_problem(name, whole):
+    table = with_rows(ACCURACIES, **{name: [21.9, 20.2, 24.9]}).sort_index() * whole / 100
+    assert dict(compare(table, maximize=True).ranks) == pytest.approx(
+        table.rank(axis=1, ascending=False).mean().to_dict()
+    )
